@@ -1,0 +1,128 @@
+/** What every error of this package can carry. */
+export interface ZarrErrorOptions {
+  /** The store key or node path that the error is about. */
+  readonly key?: string;
+  /** The error that led to this one. */
+  readonly cause?: unknown;
+}
+
+/**
+ * The base of every error that this package throws.
+ *
+ * @example
+ * ```ts
+ * import { openArray, ZarrError } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * try {
+ *   await openArray(new MemoryStore(), "air");
+ * } catch (error) {
+ *   if (!(error instanceof ZarrError)) throw error;
+ *   console.log(error.name, error.key); // NotFoundError air
+ * }
+ * ```
+ */
+export class ZarrError extends Error {
+  /** The name of the class, which survives minifying. */
+  override name = "ZarrError";
+  /** The store key or node path that the error is about, where there is one. */
+  readonly key: string | undefined;
+
+  /** Makes an error whose message says what could not be done, and why. */
+  constructor(message: string, options: ZarrErrorOptions = {}) {
+    super(message, options.cause === undefined ? undefined : { cause: options.cause });
+    this.key = options.key;
+  }
+}
+
+/** No array or group is at the path. A fault never gives this error. */
+export class NotFoundError extends ZarrError {
+  /** The name of the class. */
+  override name = "NotFoundError";
+}
+
+/** A node is already at the path, and `overwrite` was not given. */
+export class AlreadyExistsError extends ZarrError {
+  /** The name of the class. */
+  override name = "AlreadyExistsError";
+}
+
+/** The caller passed a bad key, selection, value, option or configuration. */
+export class InvalidArgumentError extends ZarrError {
+  /** The name of the class. */
+  override name = "InvalidArgumentError";
+}
+
+/** Stored metadata is invalid, ambiguous or past a stated limit. */
+export class MetadataError extends ZarrError {
+  /** The name of the class. */
+  override name = "MetadataError";
+}
+
+/** A stored chunk, shard index, archive or page does not hold what it must. */
+export class CorruptDataError extends ZarrError {
+  /** The name of the class. */
+  override name = "CorruptDataError";
+}
+
+/** A codec, data type, extension or operation is valid but not available. The message names it. */
+export class UnsupportedError extends ZarrError {
+  /** The name of the class. */
+  override name = "UnsupportedError";
+}
+
+/** The caller asked for more than a limit allows. */
+export class LimitError extends ZarrError {
+  /** The name of the class. */
+  override name = "LimitError";
+}
+
+/** An `ifMatch` or `ifAbsent` condition did not hold, and nothing was changed. */
+export class PreconditionError extends ZarrError {
+  /** The name of the class. */
+  override name = "PreconditionError";
+}
+
+/** A byte range starts at or past the end of the object. */
+export class UnsatisfiableRangeError extends ZarrError {
+  /** The name of the class. */
+  override name = "UnsatisfiableRangeError";
+  /** The object's size, where the store learned it. */
+  readonly size: number | undefined;
+
+  /** Makes the error, with the object's size where it is known. */
+  constructor(message: string, options: ZarrErrorOptions & { readonly size?: number } = {}) {
+    super(message, options);
+    this.size = options.size;
+  }
+}
+
+/** What a {@link StoreError} can carry. */
+export interface StoreErrorOptions extends ZarrErrorOptions {
+  /** Whether the same call may succeed later. False by default. */
+  readonly transient?: boolean;
+  /** The seconds that the backend asked us to wait. */
+  readonly retryAfter?: number;
+  /** The backend's HTTP status. */
+  readonly status?: number;
+}
+
+/** The backend refused or failed. Whether the key exists is unknown. */
+export class StoreError extends ZarrError {
+  /** The name of the class. */
+  override name = "StoreError";
+  /** True for a time-out, a broken connection, a short body, 429 or 5xx; false for a refusal. */
+  readonly transient: boolean;
+  /** The seconds that the backend asked us to wait, if it did. */
+  readonly retryAfter: number | undefined;
+  /** The backend's HTTP status, if it has one. */
+  readonly status: number | undefined;
+
+  /** Makes the error. The message must hold no credential. */
+  constructor(message: string, options: StoreErrorOptions = {}) {
+    super(message, options);
+    this.transient = options.transient ?? false;
+    this.retryAfter = options.retryAfter;
+    this.status = options.status;
+  }
+}

@@ -1,0 +1,80 @@
+import { InvalidArgumentError, PreconditionError, UnsatisfiableRangeError } from "../errors.ts";
+import { readableStreamFrom } from "../support/streams.ts";
+import type { ByteRange, GetOptions, ObjectInfo, PutOptions, StoredObject } from "./store.ts";
+
+type Span = StoredObject["range"];
+
+export function checkRange(key: string, range: ByteRange): void {
+  const numbers = "suffix" in range ? [range.suffix] : [range.offset, range.length ?? 0];
+  if (numbers.every((n) => Number.isSafeInteger(n) && n >= 0)) return;
+  throw new InvalidArgumentError(
+    `Cannot read "${key}": a range takes whole numbers from 0, received ${JSON.stringify(range)}`,
+    { key },
+  );
+}
+
+/** The bytes that `range` means in an object of `size` bytes. */
+export function resolveRange(key: string, range: ByteRange | undefined, size: number): Span {
+  if (!range) return { offset: 0, length: size };
+  checkRange(key, range);
+  if ("suffix" in range) {
+    const length = Math.min(range.suffix, size);
+    return { offset: size - length, length };
+  }
+  if (range.offset > 0 && range.offset >= size) {
+    throw new UnsatisfiableRangeError(
+      `Cannot read "${key}" from byte ${range.offset}: it has ${size} bytes`,
+      { key, size },
+    );
+  }
+  return { offset: range.offset, length: Math.min(range.length ?? size, size - range.offset) };
+}
+
+/** Throws unless `current`, which is `undefined` for an absent key, meets the conditions. */
+export function checkConditions(
+  key: string,
+  current: ObjectInfo | undefined,
+  { ifMatch, ifAbsent }: PutOptions,
+): void {
+  if (ifAbsent && current) throw new PreconditionError(`"${key}" already exists`, { key });
+  if (ifMatch !== undefined && current?.etag !== ifMatch) {
+    throw new PreconditionError(`"${key}" is no longer at version "${ifMatch}"`, { key });
+  }
+}
+
+/** A range of an object that is already in memory. No stream is made unless one is asked for. */
+export class BufferedObject implements StoredObject {
+  readonly size: number;
+  readonly etag?: string;
+  readonly lastModified?: Date;
+  readonly range: Span;
+  #body?: ReadableStream<Uint8Array>;
+
+  constructor(info: ObjectInfo, offset: number, readonly buffer: Uint8Array) {
+    this.size = info.size;
+    this.etag = info.etag;
+    this.lastModified = info.lastModified;
+    this.range = { offset, length: buffer.length };
+  }
+
+  get body(): ReadableStream<Uint8Array> {
+    return this.#body ??= readableStreamFrom(this.buffer.length > 0 ? [this.buffer] : []);
+  }
+
+  bytes(): Promise<Uint8Array> {
+    return Promise.resolve(this.buffer);
+  }
+}
+
+/** Answers a `get` from the whole of an object's bytes. */
+export function objectFromBytes(
+  key: string,
+  whole: Uint8Array,
+  version: Omit<ObjectInfo, "size">,
+  options: GetOptions = {},
+): BufferedObject {
+  const info = { size: whole.length, etag: version.etag, lastModified: version.lastModified };
+  checkConditions(key, info, { ifMatch: options.ifMatch });
+  const { offset, length } = resolveRange(key, options.range, whole.length);
+  return new BufferedObject(info, offset, whole.subarray(offset, offset + length));
+}
