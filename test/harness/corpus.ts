@@ -1,0 +1,29 @@
+// Arrays from other implementations, which live beside the project in `../shared/corpus`.
+import { MemoryStore } from "../../src/stores/memory.ts";
+import { bytesOf, concat, decodeBase64, encodeHex, utf8 } from "../../src/support/bytes.ts";
+import { originUrl, skip } from "./mod.ts";
+
+/** Copies a file or folder of the corpus into `store`. Keys are paths from the corpus's top. */
+export async function loadCorpus(under, store = new MemoryStore()) {
+  const response = await fetch(`${await originUrl("corpus")}/?${new URLSearchParams({ under })}`);
+  if (response.status === 404) skip("the corpus is not at ../shared/corpus");
+  for (const [key, base64] of await response.json()) await store.put(key, decodeBase64(base64));
+  return store;
+}
+
+/** The manifest: `{ store, path, format, shape, dtype, features, sha256 }` for each array. */
+export async function corpusEntries() {
+  const manifest = await (await loadCorpus("manifest.json")).get("manifest.json");
+  return JSON.parse(new TextDecoder().decode(await manifest.bytes()));
+}
+
+function terminated(element) {
+  const bytes = typeof element === "string" ? utf8(element) : element;
+  return [bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1), new Uint8Array(1)];
+}
+
+/** The manifest's hash of a typed array, or of a list of strings or byte strings. */
+export async function corpusHash(data) {
+  const bytes = Array.isArray(data) ? concat(data.flatMap(terminated)) : bytesOf(data);
+  return encodeHex(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)));
+}

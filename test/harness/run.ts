@@ -1,0 +1,140 @@
+// deno task test [PATH_PART …] [--runtime deno,bun,workerd] [--name PATTERN] [--verbose]
+//
+// A file's ending says where it runs: see ENDINGS.
+import { readdirSync } from "node:fs";
+import { parseArgs } from "node:util";
+import { launchers, root } from "./project.ts";
+
+const ENDINGS = [
+  [".interop.ts", "interop", ["deno"]],
+  [".package.ts", "package", ["deno"]],
+  [".deno.test.ts", "main", ["deno"]],
+  [".host.test.ts", "main", ["deno", "bun"]],
+  [".workerd.test.ts", "main", ["workerd"]],
+  [".test.ts", "main", ["deno", "bun", "workerd"]],
+];
+
+const { values: flags, positionals: pathParts } = parseArgs({
+  args: Deno.args,
+  allowPositionals: true,
+  options: {
+    suite: { type: "string", default: "main" },
+    runtime: { type: "string", default: "deno,bun,workerd" },
+    name: { type: "string", default: "" },
+    verbose: { type: "boolean", default: false },
+  },
+});
+
+function filesFor(runtime) {
+  return readdirSync(`${root}test`, { recursive: true }).map((file) => `test/${file}`).sort()
+    .filter((file) => pathParts.length === 0 || pathParts.some((part) => file.includes(part)))
+    .filter((file) => {
+      const [, suite, runtimes] = ENDINGS.find(([ending]) => file.endsWith(ending)) ?? [];
+      return suite === flags.suite && runtimes.includes(runtime);
+    });
+}
+
+const counts = { passed: 0, failed: 0, skipped: 0 };
+
+function record(runtime, { file, name, status, detail, milliseconds }) {
+  if (status === "skipped" && Deno.env.get("CI") === "true") status = "failed";
+  counts[status]++;
+  const title = `[${runtime}] ${file}: ${name}`;
+  if (status !== "passed") console.log(`${status.toUpperCase()} ${title}\n${detail}\n`);
+  else if (flags.verbose || milliseconds > 5000) console.log(`ok ${title} (${milliseconds} ms)`);
+}
+
+/** Takes outcomes by POST, and starts the origin that a GET names. */
+function startControl(runtime) {
+  const origins = new Map();
+  const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
+    if (request.method === "POST") {
+      record(runtime, await request.json());
+      return new Response();
+    }
+    const name = new URL(request.url).pathname.slice(1);
+    if (!origins.has(name)) {
+      origins.set(name, import(`../origins/${name}.ts`).then((origin) => origin.start()));
+    }
+    return origins.get(name).then(
+      ({ url }) => new Response(url),
+      (error) => new Response(error.stack, { status: 500 }),
+    );
+  });
+  return {
+    url: `http://127.0.0.1:${server.addr.port}`,
+    close: () => Promise.allSettled([...origins.values()].map(async (o) => (await o).close())),
+  };
+}
+
+async function runOnHost(runtime, files, control) {
+  const [command, ...args] = launchers[runtime];
+  const { code } = await new Deno.Command(command, {
+    args: [...args, "test/harness/run_on_host.ts", control, flags.name || ".", ...files],
+    cwd: root,
+    stdin: "null",
+  }).spawn().status;
+  if (code !== 0) throw new Error(`${runtime} exited with ${code}`);
+}
+
+/** An entry point that imports each file statically, as a real worker would. */
+function testWorker(files) {
+  const harness = '"./test/harness/run_in_worker.ts"';
+  const sourceOf = (file) =>
+    file === ""
+      ? files.map((each) => `import "./${each}"; import "tests:${each}";`).join("") +
+        `export { worker as default } from ${harness};`
+      : `import { claim } from ${harness}; claim("${file}");`;
+  return {
+    name: "tests",
+    setup(build) {
+      build.onResolve({ filter: /^tests:/ }, ({ path }) => ({ path, namespace: "tests" }));
+      build.onLoad({ filter: /./, namespace: "tests" }, ({ path }) => ({
+        contents: sourceOf(path.slice("tests:".length)),
+        resolveDir: root,
+      }));
+    },
+  };
+}
+
+async function runOnWorkerd(runtime, files, control) {
+  const { startWorkerd } = await import("./workerd.ts");
+  const worker = await startWorkerd("tests:", {
+    plugins: [testWorker(files)],
+    r2Buckets: ["BUCKET"],
+    kvNamespaces: ["KV"],
+    bindings: { CONTROL: control },
+  });
+  try {
+    for (const [index, test] of (await (await fetch(worker.url)).json()).entries()) {
+      if (!new RegExp(flags.name).test(test.name)) continue;
+      const response = await fetch(`${worker.url}/${index}`);
+      const outcome = response.ok
+        ? await response.json()
+        : { status: "failed", detail: await response.text() };
+      record(runtime, { ...test, ...outcome });
+    }
+  } finally {
+    await worker.close();
+  }
+}
+
+await Promise.all(
+  flags.runtime.split(",").map(async (runtime) => {
+    const files = filesFor(runtime);
+    if (files.length === 0) return;
+    const started = Date.now();
+    const control = startControl(runtime);
+    try {
+      await (runtime === "workerd" ? runOnWorkerd : runOnHost)(runtime, files, control.url);
+    } catch (error) {
+      record(runtime, { file: "test", name: "runs", status: "failed", detail: error.stack });
+    }
+    await control.close();
+    console.log(`${runtime} ran ${files.length} files in ${(Date.now() - started) / 1000} s`);
+  }),
+);
+
+const skipped = counts.skipped > 0 ? `, ${counts.skipped} skipped` : "";
+console.log(`${counts.passed} passed, ${counts.failed} failed${skipped}`);
+Deno.exit(counts.failed > 0 || counts.passed + counts.skipped === 0 ? 1 : 0);

@@ -1,0 +1,47 @@
+// Bundles a worker as wrangler does, and boots it in workerd with Node compatibility off.
+import { build } from "esbuild";
+import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { root } from "./project.ts";
+
+/** `entry` is a path from the project's root. A `.wasm` import becomes a precompiled module. */
+async function bundle(entry, plugins) {
+  const { outputFiles } = await build({
+    absWorkingDir: root,
+    entryPoints: { worker: entry },
+    outdir: `${root}.cache/worker`,
+    write: false,
+    bundle: true,
+    format: "esm",
+    target: "es2024",
+    conditions: ["workerd", "worker", "browser"],
+    loader: { ".wasm": "copy" },
+    logLevel: "silent",
+    plugins,
+  });
+  const isScript = (file) => file.path.endsWith(".js");
+  return outputFiles.sort((a, b) => isScript(b) - isScript(a)).map((file) =>
+    isScript(file)
+      ? { type: "ESModule", path: file.path, contents: file.text }
+      : { type: "CompiledWasm", path: file.path, contents: file.contents }
+  );
+}
+
+/** Starts `entry` on loopback. `options` are Miniflare's: `r2Buckets`, `kvNamespaces`, `bindings`. */
+export async function startWorkerd(entry, { plugins = [], ...options } = {}) {
+  const miniflare = new Miniflare(convertV4MiniflareOptions({
+    host: "127.0.0.1",
+    port: 0,
+    cf: false,
+    modulesRoot: `${root}.cache/worker`,
+    modules: await bundle(entry, plugins),
+    compatibilityDate: "2026-12-01",
+    compatibilityFlags: ["no_nodejs_compat", "no_nodejs_compat_v2"],
+    ...options,
+  }));
+  try {
+    return { url: (await miniflare.ready).origin, miniflare, close: () => miniflare.dispose() };
+  } catch (error) {
+    await miniflare.dispose().catch(() => {});
+    throw error;
+  }
+}
