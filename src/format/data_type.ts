@@ -1,4 +1,5 @@
-import type { JsonValue } from "./json_value.ts";
+import { UnsupportedError } from "../errors.ts";
+import { describeJson, isJsonObject, type JsonValue } from "./json_value.ts";
 
 /** The data types that a name alone describes, and whose elements have a fixed size. */
 export type NumericTypeName =
@@ -110,4 +111,44 @@ export function itemSize(dataType: DataType): number | undefined {
   if ("unit" in dataType) return 8;
   if ("fields" in dataType) return dataType.fields.reduce((sum, f) => sum + fieldSize(f), 0);
   return isNumericTypeName(dataType.name) ? NUMERIC_SIZES[dataType.name] : undefined;
+}
+
+/** How NumPy groups a type: boolean, signed, unsigned, float, complex, or none of those. */
+export function numericKind({ name }: DataType): "b" | "i" | "u" | "f" | "c" | undefined {
+  if (!isNumericTypeName(name)) return undefined;
+  return name === "bfloat16" ? "f" : name[0] as "b" | "i" | "u" | "f" | "c";
+}
+
+/** The type of each half of a complex number. */
+export function complexPart({ name }: DataType): DataType {
+  return { name: name === "complex64" ? "float32" : "float64" };
+}
+
+/** A type as people read it, such as `float32` or `datetime64[10ms]`. */
+export function dataTypeLabel(dataType: DataType): string {
+  if ("lengthBytes" in dataType) return `${dataType.name}[${dataType.lengthBytes} bytes]`;
+  if ("unit" in dataType) {
+    const scale = dataType.scaleFactor === 1 ? "" : dataType.scaleFactor;
+    return `${dataType.name.slice("numpy.".length)}[${scale}${dataType.unit}]`;
+  }
+  if ("fields" in dataType) {
+    const labels = dataType.fields.map(({ name, dataType, shape }) =>
+      `${name}: ${dataTypeLabel(dataType)}${shape ? `[${shape.join(", ")}]` : ""}`
+    );
+    return `struct{${labels.join(", ")}}`;
+  }
+  if (dataType.name !== "unknown") return dataType.name;
+  const { definition } = dataType;
+  const isNamed = isJsonObject(definition) && !definition.configuration;
+  const shown = isNamed ? definition.name : definition;
+  return typeof shown === "string" ? shown : describeJson(shown, 400);
+}
+
+/** Throws for a type whose chunks can be served but not decoded. */
+export function requireKnownDataType(dataType: DataType, key: string): void {
+  if (dataType.name !== "unknown") return;
+  throw new UnsupportedError(
+    `Cannot decode "${key}": the data type ${dataTypeLabel(dataType)} is not supported`,
+    { key },
+  );
 }

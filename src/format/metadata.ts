@@ -24,6 +24,9 @@ export type ChunkKeyEncoding =
   | { readonly name: "n5" }
   | { readonly name: "suffix"; readonly suffix: string; readonly base: ChunkKeyEncoding };
 
+/** A node's metadata files, by name. */
+export type Documents = Readonly<Record<string, JsonObject>>;
+
 /** An array's metadata, the same for every format. */
 export interface ArrayMetadata {
   readonly kind: "array";
@@ -45,7 +48,7 @@ export interface ArrayMetadata {
   /** The user's attributes, without the keys that a format uses for the fields above. */
   readonly attributes: JsonObject;
   /** The documents as stored, by file name, so that a rewrite keeps what we do not know. */
-  readonly documents: Readonly<Record<string, JsonObject>>;
+  readonly documents: Documents;
 }
 
 /** A group's metadata, the same for every format. */
@@ -53,7 +56,7 @@ export interface GroupMetadata {
   readonly kind: "group";
   readonly format: Format;
   readonly attributes: JsonObject;
-  readonly documents: Readonly<Record<string, JsonObject>>;
+  readonly documents: Documents;
 }
 
 export type NodeMetadata = ArrayMetadata | GroupMetadata;
