@@ -34,10 +34,20 @@ export interface DecodeBounds {
   readonly borrow?: boolean;
 }
 
+/** The type and byte order of elements that are packed in bytes. */
+export interface PackedType {
+  /** The type of the elements. */
+  readonly dataType: DataType;
+  /** Their byte order, where they have one. */
+  readonly endian: "little" | "big" | undefined;
+}
+
 /** A compressor or a checksum. One that only decodes has no `encode`. */
 export interface BytesToBytesCodec {
   /** The kind of codec. */
   readonly kind: "bytes-to-bytes";
+  /** What the encoded bytes hold, for a filter whose output is still packed elements. */
+  readonly encodedType?: PackedType;
   /** Undoes `encode`, and leaves `encoded` as it is. */
   decode(encoded: Uint8Array, bounds: DecodeBounds): Uint8Array | Promise<Uint8Array>;
   /** Encodes, and leaves `decoded` as it is. */
@@ -64,6 +74,8 @@ export interface ArrayToBytesCodec {
   readonly kind: "array-to-bytes";
   /** The size of every encoded chunk, where that is fixed. */
   readonly encodedSize?: number;
+  /** What the encoded bytes hold, where they are packed elements. */
+  readonly encodedType?: PackedType;
   /** Undoes `encode`. */
   decode(encoded: Uint8Array): Chunk | Promise<Chunk>;
   /** Encodes a chunk. */
@@ -79,6 +91,10 @@ export interface CodecContext {
   readonly spec: ChunkSpec;
   /** What the codec receives when encoding. */
   readonly input: "array" | "bytes";
+  /** What those bytes hold, where the codec before this one says. */
+  readonly inputType?: PackedType;
+  /** The codecs that the caller passed, for a codec that holds a chain of its own. */
+  readonly codecs?: CodecRegistry;
 }
 
 /** Checks a codec's configuration, and makes the codec. */

@@ -1,0 +1,30 @@
+import type { JsonObject } from "../format/json_value.ts";
+import { badSetting, integersSetting } from "./configuration.ts";
+
+/** For each encoded axis, the decoded axis that it is. */
+export type AxisOrder = readonly number[];
+
+export function identityOrder(rank: number): number[] {
+  return Array.from({ length: rank }, (_, axis) => axis);
+}
+
+/** The order that a `transpose` codec gives. Early Zarr v3 writers used "C" and "F". */
+export function parseAxisOrder(configuration: JsonObject, rank: number): AxisOrder {
+  if (configuration.order === "C") return identityOrder(rank);
+  if (configuration.order === "F") return identityOrder(rank).reverse();
+  const order = integersSetting(configuration, "order", rank, 0);
+  if (order.every((axis) => axis < rank) && new Set(order).size === rank) return order;
+  throw badSetting(configuration, "order", `each axis from 0 to ${rank - 1} once`);
+}
+
+/** Values by decoded axis, as values by encoded axis. */
+export function permute<T>(values: readonly T[], order: AxisOrder): T[] {
+  return order.map((axis) => values[axis]);
+}
+
+/** Values by encoded axis, as values by decoded axis. */
+export function unpermute<T>(values: readonly T[], order: AxisOrder): T[] {
+  const result = values.slice();
+  for (let i = 0; i < order.length; i++) result[order[i]] = values[i];
+  return result;
+}
