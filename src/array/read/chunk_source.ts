@@ -1,0 +1,79 @@
+import type { Chunk } from "../../codecs/codec.ts";
+import { chunkPipelines } from "../../codecs/chunk_pipelines.ts";
+import { MAX_CHUNK_BYTES } from "../../codecs/limits.ts";
+import type { ShardIndex } from "../../codecs/shard/shard_index.ts";
+import { type ShardLayout, shardLayoutOf } from "../../codecs/shard/shard_layout.ts";
+import { CorruptDataError } from "../../errors.ts";
+import { chunkKey } from "../../format/chunk_key.ts";
+import { elementCount, itemSize } from "../../format/data_type.ts";
+import { joinKey } from "../../stores/keys.ts";
+import type { ObjectInfo } from "../../stores/store.ts";
+import { Lru } from "../../support/lru.ts";
+import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
+import type { ArrayHandle } from "../handle.ts";
+
+const INDEX_CACHE_BYTES = 4 * 2 ** 20;
+/** What an element of variable size is taken to weigh. */
+export const LIST_ENTRY_BYTES = 64;
+
+/** A shard's index, and the version of the object that it came from. */
+export interface VersionedIndex {
+  readonly index: ShardIndex;
+  readonly version: ObjectInfo;
+}
+
+const sources = new WeakMap<ArrayHandle, ChunkSource>();
+
+/** What the reads of one array share: its layout, its decoders and the shard indexes last seen. */
+export class ChunkSource {
+  readonly layout: ShardLayout | undefined;
+  readonly indexes: Lru<VersionedIndex> = new Lru(INDEX_CACHE_BYTES);
+  readonly pipelineFor: ReturnType<typeof chunkPipelines>;
+  readonly #itemSize: number | undefined;
+
+  static of(handle: ArrayHandle): ChunkSource {
+    const source = sources.get(handle) ?? new ChunkSource(handle);
+    sources.set(handle, source);
+    return source;
+  }
+
+  private constructor(readonly handle: ArrayHandle) {
+    const { metadata, path: key, codecs } = handle;
+    this.layout = shardLayoutOf(metadata, key);
+    const chain = this.layout?.chunkCodecs ?? metadata.codecs;
+    this.pipelineFor = chunkPipelines(chain, metadata, { codecs, key });
+    this.#itemSize = itemSize(metadata.dataType);
+  }
+
+  keyOf(coordinates: readonly number[]): string {
+    return joinKey(this.handle.path, chunkKey(this.handle.metadata.keyEncoding, coordinates));
+  }
+
+  /** About how many bytes a chunk or shard of this shape decodes to. */
+  weightOf(shape: readonly number[]): number {
+    return elementCount(shape) * (this.#itemSize ?? LIST_ENTRY_BYTES);
+  }
+
+  /** Refuses, before it is fetched, a chunk that no chain of codecs could have made so large. */
+  checkStoredSize(key: string, shape: readonly number[], size: number): void {
+    const limit = this.#itemSize ? 64 * this.weightOf(shape) + 2 ** 24 : MAX_CHUNK_BYTES;
+    if (size <= limit) return;
+    throw new CorruptDataError(
+      `Cannot read "${key}": ${size} bytes is too large for a chunk of shape [${shape.join(", ")}]`,
+      { key },
+    );
+  }
+
+  /** Decodes a chunk and lends it to `use`, which must not keep it. */
+  decode(
+    key: string,
+    shape: readonly number[],
+    bytes: Uint8Array,
+    use: (chunk: Chunk) => void,
+  ): MaybePromise<void> {
+    return andThen(
+      this.pipelineFor(shape),
+      (pipeline) => andThen(pipeline.decode(bytes, key, true), use),
+    );
+  }
+}

@@ -1,0 +1,27 @@
+import { type Elements, requireKnownDataType } from "../../format/data_type.ts";
+import { type ArrayHandle, shapeOf } from "../handle.ts";
+import { resolveSelection } from "../selection/resolve_selection.ts";
+import type { Selection } from "../selection/selection.ts";
+import { splitRegion } from "../selection/split_region.ts";
+import { ChunkSource } from "./chunk_source.ts";
+import type { ReadOptions } from "./read_options.ts";
+import { readParts } from "./read_parts.ts";
+import { Result } from "./result.ts";
+
+/** Reads a selection as codecs hold elements: packed and little-endian, or a list. */
+export async function readElements(
+  handle: ArrayHandle,
+  selection?: Selection | null,
+  options: ReadOptions = {},
+): Promise<{ data: Elements; shape: number[] }> {
+  const { dataType, dimensionNames, grid } = handle.metadata;
+  requireKnownDataType(dataType, handle.path);
+  const { shape, region } = resolveSelection(selection, shapeOf(handle), dimensionNames);
+  const result = new Result(handle, shape);
+  await readParts(ChunkSource.of(handle), splitRegion(region, grid), {
+    absent: (part) => result.fill(part.region),
+    chunk: (part, _, chunk) => result.copy(part.region, chunk),
+    restart: () => result.expectRewrites(),
+  }, options);
+  return { data: result.data, shape };
+}

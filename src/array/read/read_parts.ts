@@ -1,0 +1,67 @@
+import { InvalidArgumentError } from "../../errors.ts";
+import { describeValue } from "../../support/describe_value.ts";
+import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import type { Part } from "../selection/split_region.ts";
+import { Budget } from "./budget.ts";
+import type { ChunkSource } from "./chunk_source.ts";
+import type { PlannedRead, Sink } from "./planned_read.ts";
+import type { ReadOptions } from "./read_options.ts";
+import { readShard } from "./read_shard.ts";
+
+const BYTES_IN_FLIGHT = 32 * 2 ** 20;
+
+function readChunk({ source, sink, budget, signal }: PlannedRead, part: Part): Promise<void> {
+  const key = source.keyOf(part.coordinates);
+  // Half the budget at most, so that one large chunk is fetched while another is decoded.
+  return budget.spend(Math.min(source.weightOf(part.shape), budget.maxBytes / 2), async () => {
+    signal.throwIfAborted();
+    const object = await source.handle.store.get(key, { signal });
+    if (!object) return sink.absent(part, []);
+    try {
+      source.checkStoredSize(key, part.shape, object.size);
+    } catch (error) {
+      await object.body.cancel();
+      throw error;
+    }
+    const bytes = await object.bytes();
+    await source.decode(key, part.shape, bytes, (chunk) => sink.chunk(part, [], chunk));
+  });
+}
+
+/** Reads parts of stored objects into `sink`. The first failure stops the rest. */
+export async function readParts(
+  source: ChunkSource,
+  parts: Iterable<Part>,
+  sink: Sink,
+  { signal, concurrency = 32 }: ReadOptions,
+): Promise<void> {
+  if (!Number.isInteger(concurrency) || concurrency < 1) {
+    throw new InvalidArgumentError(
+      `Cannot read: concurrency is a whole number from 1, received ${describeValue(concurrency)}`,
+    );
+  }
+  signal?.throwIfAborted();
+  const stop = new AbortController();
+  const forward = (): void => stop.abort(signal?.reason);
+  signal?.addEventListener("abort", forward);
+  const budget = new Budget(concurrency, BYTES_IN_FLIGHT);
+  const read = { source, sink, budget, signal: stop.signal };
+  const { layout } = source;
+  try {
+    await forEachConcurrently(parts, concurrency, async (part) => {
+      try {
+        // First, so that an unknown codec is named even where no chunk is stored.
+        await source.pipelineFor(layout?.chunkShape ?? part.shape);
+        await (layout
+          ? readShard(read, layout.levels(part.coordinates), part)
+          : readChunk(read, part));
+      } catch (error) {
+        stop.abort(error);
+        throw stop.signal.reason;
+      }
+    });
+    stop.signal.throwIfAborted();
+  } finally {
+    signal?.removeEventListener("abort", forward);
+  }
+}

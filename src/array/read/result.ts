@@ -1,0 +1,60 @@
+import { widthOf } from "../../codecs/chunk.ts";
+import type { Chunk } from "../../codecs/codec.ts";
+import { LimitError } from "../../errors.ts";
+import { elementCount, type Elements, itemSize } from "../../format/data_type.ts";
+import { formatBytes } from "../../support/format_bytes.ts";
+import { type ArrayHandle, dataTypeOf } from "../handle.ts";
+import { readRegion } from "../selection/copy_region.ts";
+import type { Region } from "../selection/region.ts";
+import { LIST_ENTRY_BYTES } from "./chunk_source.ts";
+
+const MAX_RESULT_BYTES = 2 ** 32;
+
+function allocate(handle: ArrayHandle, shape: readonly number[]): Elements {
+  const count = elementCount(shape);
+  const size = itemSize(dataTypeOf(handle));
+  const bytes = count * (size ?? LIST_ENTRY_BYTES);
+  let cause: unknown;
+  try {
+    if (bytes <= MAX_RESULT_BYTES) return size === undefined ? Array(count) : new Uint8Array(bytes);
+  } catch (error) {
+    cause = error;
+  }
+  const limit = cause
+    ? "this runtime can allocate"
+    : `the limit of ${formatBytes(MAX_RESULT_BYTES)}`;
+  throw new LimitError(
+    `Cannot read "${handle.path}": a result of shape [${shape.join(", ")}] takes ` +
+      `${formatBytes(bytes)}, more than ${limit}. Select less, or iterate with chunks()`,
+    { key: handle.path, cause },
+  );
+}
+
+/** Elements in C order, as they are gathered from chunks. */
+export class Result {
+  readonly data: Elements;
+  readonly #width: number;
+  readonly #fill: Chunk;
+  /** New memory is zero, so a fill of zeros need not be written until a place is written twice. */
+  #holdsFill: boolean;
+
+  constructor(readonly handle: ArrayHandle, readonly shape: number[]) {
+    const { fill, dataType, shape: arrayShape } = handle.metadata;
+    this.data = allocate(handle, shape);
+    this.#width = widthOf(dataType);
+    this.#fill = { data: fill, shape: arrayShape, strides: arrayShape.map(() => 0) };
+    this.#holdsFill = fill instanceof Uint8Array && fill.every((byte) => byte === 0);
+  }
+
+  copy(region: Region, chunk: Chunk): void {
+    readRegion(region, chunk, this.#width, this.data, this.handle.field);
+  }
+
+  fill(region: Region): void {
+    if (!this.#holdsFill) this.copy(region, this.#fill);
+  }
+
+  expectRewrites(): void {
+    this.#holdsFill = false;
+  }
+}

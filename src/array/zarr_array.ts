@@ -1,0 +1,161 @@
+import { shardLayoutOf } from "../codecs/shard/shard_layout.ts";
+import { InvalidArgumentError } from "../errors.ts";
+import { type DataType, dataTypeLabel } from "../format/data_type.ts";
+import { chunkLength } from "../format/grid.ts";
+import type { JsonObject } from "../format/json_value.ts";
+import type { CodecSpec, Format } from "../format/metadata.ts";
+import { type Scalar, scalarOf } from "../format/scalar.ts";
+import { fieldFill, fieldOf } from "./field_of.ts";
+import { type ArrayHandle, dataTypeOf, shapeOf } from "./handle.ts";
+import { readChunks } from "./read/read_chunks.ts";
+import { readElements } from "./read/read_elements.ts";
+import type { ReadOptions } from "./read/read_options.ts";
+import type { Selection } from "./selection/selection.ts";
+import { type ArrayData, type DataTypeName, toValues, type ValuesByType } from "./values.ts";
+
+/** One chunk's share of a selection. Its elements ascend along each dimension, and none is dropped. */
+export interface ArrayChunk<T extends DataTypeName = DataTypeName> extends ArrayData<T> {
+  /** Where the chunk is in the grid of chunks. */
+  readonly coordinates: number[];
+  /** Selects exactly these elements of the array. */
+  readonly selection: Selection;
+}
+
+/** The data type that a caller expects. */
+export interface ExpectedType<T extends DataTypeName> {
+  /** Its name, or several that will do. Any other type throws `InvalidArgumentError`. */
+  readonly dataType?: T | readonly T[];
+}
+
+/** Makes the public array for a handle, and checks its data type. */
+export let arrayFrom: <T extends DataTypeName = DataTypeName>(
+  handle: ArrayHandle,
+  expected?: ExpectedType<T>,
+) => ZarrArray<T>;
+
+export let handleOf: (array: ZarrArray) => ArrayHandle;
+
+/**
+ * An array in any format, from `openArray` or `createArray`. `T` is its data type's name.
+ *
+ * @example
+ * ```ts
+ * import { createArray, slice } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const air = await createArray(new MemoryStore(), "air", {
+ *   shape: [4, 6],
+ *   dataType: "float32",
+ *   fillValue: 280,
+ * });
+ * const { data, shape } = await air.get([0, slice(2, 5)]);
+ * console.log(data, shape); // Float32Array [280, 280, 280] [3]
+ * ```
+ */
+export class ZarrArray<T extends DataTypeName = DataTypeName> {
+  #handle: ArrayHandle;
+
+  static {
+    handleOf = (array) => array.#handle;
+    arrayFrom = <T extends DataTypeName>(handle: ArrayHandle, expected: ExpectedType<T> = {}) => {
+      const array = new ZarrArray<T>(handle);
+      const names = [expected.dataType ?? array.dataType.name].flat();
+      if (names.includes(array.dataType.name as typeof names[number])) return array;
+      throw new InvalidArgumentError(
+        `Cannot open "${handle.path}" as ${names.join(" or ")}: it holds ${
+          dataTypeLabel(array.dataType)
+        }`,
+        { key: handle.path },
+      );
+    };
+  }
+
+  private constructor(handle: ArrayHandle) {
+    this.#handle = handle;
+  }
+
+  /** The array's path in its store. The root is `""`. */
+  get path(): string {
+    return this.#handle.path;
+  }
+
+  /** The format that the array is stored in. */
+  get format(): Format {
+    return this.#handle.metadata.format;
+  }
+
+  /** The length of each dimension. */
+  get shape(): number[] {
+    return shapeOf(this.#handle);
+  }
+
+  /** The type of the elements. */
+  get dataType(): DataType & { readonly name: T } {
+    return dataTypeOf(this.#handle) as DataType & { readonly name: T };
+  }
+
+  /** The shape of the smallest unit that is decoded. In a rectilinear grid, of the first one. */
+  get chunkShape(): number[] {
+    const { metadata, path, field } = this.#handle;
+    const edges = shardLayoutOf(metadata, path)?.chunkShape ?? metadata.grid;
+    return [...edges.map((each) => chunkLength(each, 0)), ...field?.shape ?? []];
+  }
+
+  /** The shape of a stored shard, or `undefined` where each chunk is stored on its own. */
+  get shardShape(): number[] | undefined {
+    const { metadata, path, field } = this.#handle;
+    if (!shardLayoutOf(metadata, path)) return undefined;
+    return [...metadata.grid.map((each) => chunkLength(each, 0)), ...field?.shape ?? []];
+  }
+
+  /** The value of elements that were never written. Where it is `null` they read as zero or empty. */
+  get fillValue(): Scalar {
+    const { metadata } = this.#handle;
+    return metadata.fillIsNull ? null : scalarOf(this.dataType, fieldFill(this.#handle));
+  }
+
+  /** The name of each dimension, where the array has names. */
+  get dimensionNames(): (string | null)[] | undefined {
+    const names = this.#handle.metadata.dimensionNames;
+    return names && this.shape.map((_, i) => names[i] ?? null);
+  }
+
+  /** The user's attributes. */
+  get attributes(): JsonObject {
+    return this.#handle.metadata.attributes;
+  }
+
+  /** The codecs by their Zarr v3 names, in the order of encoding. */
+  get codecs(): readonly CodecSpec[] {
+    return this.#handle.metadata.codecs;
+  }
+
+  /** Whether the data type has one of these names. Narrows the array's type. */
+  is<U extends T>(...names: U[]): this is ZarrArray<U> {
+    return names.some((name) => name === this.dataType.name);
+  }
+
+  /** One field of a struct array. The dimensions of a sub-array field follow the array's own. */
+  field<U extends DataTypeName = DataTypeName>(
+    name: string,
+    expected?: ExpectedType<U>,
+  ): ZarrArray<U> {
+    return arrayFrom(fieldOf(this.#handle, name), expected);
+  }
+
+  /** Reads a selection, or the whole array. Elements that were never written are the fill value. */
+  async get(selection?: Selection | null, options?: ReadOptions): Promise<ArrayData<T>> {
+    const { data, shape } = await readElements(this.#handle, selection, options);
+    return { data: toValues(data, this.dataType) as ValuesByType[T], shape };
+  }
+
+  /** Reads a selection, or the whole array, a chunk at a time and in bounded memory. */
+  async *chunks(
+    selection?: Selection | null,
+    options?: ReadOptions,
+  ): AsyncGenerator<ArrayChunk<T>> {
+    for await (const piece of readChunks(this.#handle, selection, options)) {
+      yield { ...piece, data: toValues(piece.data, this.dataType) as ValuesByType[T] };
+    }
+  }
+}

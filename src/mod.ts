@@ -1,0 +1,37 @@
+/**
+ * Reads and writes Zarr v3, Zarr v2 and N5 arrays in any store, on Deno, Bun and Cloudflare Workers.
+ *
+ * @example
+ * ```ts
+ * import { createArray, openArray, slice } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const store = new MemoryStore();
+ * const out = await createArray(store, "air", { shape: [4, 6], dataType: "float32" });
+ * await out.set([0, null], 21.5);
+ *
+ * const air = await openArray(store, "air");
+ * const { data, shape } = await air.get([0, slice(1, 4)]);
+ * console.log(data, shape); // Float32Array [21.5, 21.5, 21.5] [3]
+ * ```
+ *
+ * @module
+ */
+export { openArray, openGroup, type OpenGroupOptions, type OpenOptions } from "./array/open.ts";
+export type { ReadOptions } from "./array/read/read_options.ts";
+export {
+  type Index,
+  type Points,
+  points,
+  type Selection,
+  type Slice,
+  slice,
+} from "./array/selection/selection.ts";
+export type { ArrayData, DataTypeName, ValuesByType } from "./array/values.ts";
+export { type ArrayChunk, type ExpectedType, ZarrArray } from "./array/zarr_array.ts";
+export { type GroupChild, ZarrGroup } from "./array/zarr_group.ts";
+export * from "./errors.ts";
+export type { DataType, NumericTypeName, StructField, TimeUnit } from "./format/data_type.ts";
+export type { JsonObject, JsonValue } from "./format/json_value.ts";
+export type { CodecSpec, Format } from "./format/metadata.ts";
+export type { Scalar } from "./format/scalar.ts";
