@@ -1,4 +1,5 @@
 import type { Endian } from "./byte_order.ts";
+import { isJsonArray } from "./json_value.ts";
 import type { CodecSpec } from "./metadata.ts";
 
 const NUMCODECS = "numcodecs.";
@@ -32,4 +33,18 @@ export function transposeCodec(order: readonly number[]): CodecSpec {
 /** The dimensions as C order has them. Reversed, they are F order. */
 export function axesOf(rank: number): number[] {
   return Array.from({ length: rank }, (_, axis) => axis);
+}
+
+/** The order of a `transpose` codec, whose first form took "C" or "F". */
+export function transposeOrder({ configuration }: CodecSpec, rank: number): number[] | undefined {
+  const [order, axes] = [configuration?.order, axesOf(rank)];
+  if (order === "C" || order === "F") return order === "C" ? axes : axes.reverse();
+  const isPermutation = isJsonArray(order) && order.length === rank &&
+    axes.every((axis) => order.includes(axis));
+  return isPermutation ? order.map(Number) : undefined;
+}
+
+/** Whether a codec of numcodecs compresses whole arrays of numbers, and so stands for `bytes`. */
+export function isArrayCompressor({ name }: CodecSpec): boolean {
+  return name === "numcodecs.pcodec" || name === "numcodecs.zfpy";
 }
