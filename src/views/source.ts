@@ -5,9 +5,17 @@ import type { AbortOptions, GetOptions, ObjectInfo, Store, StoredObject } from "
 export interface RequestScope {
   /** Keeps work alive after the request ends, on runtimes that would drop it. */
   readonly waitUntil?: (work: Promise<unknown>) => void;
+  /** The origin of the request's URL, under which Cache API entries are filed. */
+  readonly origin?: string;
   cacheHits: number;
   originReads: number;
 }
+
+/** Makes a value from what it reads through `source`, and says how much memory the value holds. */
+export type Compute<T> = (
+  options: AbortOptions,
+  source: Source,
+) => Promise<{ value: T; bytes: number }>;
 
 /** An array, and where in a source it is. */
 export interface LocatedArray {
@@ -38,10 +46,9 @@ export interface Source extends Store {
     coordinates: readonly number[],
     options?: AbortOptions,
   ): Promise<ObjectInfo | undefined>;
-  /** A value derived from the source, kept as long as metadata is, and dropped by a write to it. */
-  remember<T>(
-    name: string,
-    compute: (options: AbortOptions) => Promise<{ value: T; bytes: number }>,
-    options?: AbortOptions,
-  ): Promise<T>;
+  /**
+   * A value derived from the source, kept as long as what it was made from, and dropped by a write.
+   * `undefined` counts as absence, and so is kept only briefly.
+   */
+  remember<T>(name: string, compute: Compute<T>, options?: AbortOptions): Promise<T>;
 }

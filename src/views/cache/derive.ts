@@ -1,0 +1,50 @@
+import type { AbortOptions } from "../../stores/store.ts";
+import { Visit } from "./visit.ts";
+
+interface Derived<T> {
+  readonly value: T;
+  readonly startedAt: number;
+  /** When the oldest thing that it was made from was checked. */
+  readonly checkedAt: number;
+}
+
+type Make<T> = (visit: Visit, options: AbortOptions) => Promise<{ value: T; bytes: number }>;
+
+/** A value made from what `make` reads, which expires with the oldest of that, or at a write. */
+export async function derive<T>(
+  visit: Visit,
+  name: string,
+  make: Make<T>,
+  options: AbortOptions,
+): Promise<T> {
+  const { tiers: { memory }, flights, freshness } = visit.caches;
+  let derived = memory.get<Derived<T>>("derived", name);
+  if (derived && isFresh(visit, derived)) visit.scope.cacheHits++;
+  else {
+    let isOwn = false;
+    const work = async ({ signal }: AbortController): Promise<Derived<T>> => {
+      isOwn = true;
+      const startedAt = freshness.now();
+      // What this request checked before the last write will not do for later requests.
+      const inner = new Visit(
+        visit.caches,
+        visit.scope,
+        Math.max(visit.since, freshness.lastWrite),
+      );
+      const { value, bytes } = await make(inner, { signal });
+      const made = { value, startedAt, checkedAt: Math.min(startedAt, inner.oldest) };
+      memory.set("derived", name, made, bytes);
+      return made;
+    };
+    do derived = await flights.run(`\0${name}`, work, visit.scope, options.signal); while (
+      !isOwn && !isFresh(visit, derived)
+    );
+  }
+  visit.oldest = Math.min(visit.oldest, derived.checkedAt);
+  return derived.value;
+}
+
+function isFresh({ caches: { freshness }, since }: Visit, derived: Derived<unknown>): boolean {
+  return derived.checkedAt > since || (derived.startedAt > freshness.lastWrite &&
+    freshness.isYoung(derived.checkedAt, since, derived.value !== undefined));
+}
