@@ -1,0 +1,71 @@
+import { LimitError } from "../../errors.ts";
+import { acceleration } from "./acceleration.ts";
+import { SLACK, WORKSPACE } from "./plain/layout.ts";
+import { bindMemory } from "./plain/memory.ts";
+import * as plainKernels from "./plain/mod.ts";
+import { wasmModule } from "./wasm_module.ts";
+
+export type Kernels = typeof plainKernels;
+
+/** The kernels, and the memory into which their addresses point. */
+export interface Machine {
+  readonly kernels: Kernels;
+  readonly heap: Uint8Array;
+  readonly isWasm: boolean;
+}
+
+const MIB = 2 ** 20;
+const PAGE = 65536;
+/** A machine with more workspace than this is left to the garbage collector. */
+const RESIDENT_SIZE = 16 * MIB;
+/** Addresses are signed 32-bit integers, and a length may be added to one before it is checked. */
+const MAX_WORKSPACE = 2032 * MIB;
+const NO_MEMORY = /* @__PURE__ */ new Uint8Array(0);
+
+let resident: Machine | undefined;
+let large: WeakRef<Machine> | undefined;
+
+/** Memory never grows, since that would detach the views of it that callers have borrowed. */
+function createMachine(size: number, module: WebAssembly.Module | null): Machine {
+  const pages = Math.ceil((WORKSPACE + size + SLACK) / PAGE);
+  try {
+    if (!module) {
+      return { kernels: plainKernels, heap: new Uint8Array(pages * PAGE), isWasm: false };
+    }
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    const kernels = new WebAssembly.Instance(module, { env: { memory } }).exports as Kernels;
+    return { kernels, heap: new Uint8Array(memory.buffer), isWasm: true };
+  } catch (cause) {
+    throw new LimitError(`Cannot get ${size} bytes of memory for a codec: ${cause}`, { cause });
+  }
+}
+
+function machineFor(size: number): Machine {
+  const module = acceleration.wasm ? wasmModule() : null;
+  const kept = size <= RESIDENT_SIZE ? resident : large?.deref();
+  if (kept?.isWasm === !!module && WORKSPACE + size + SLACK <= kept.heap.length) return kept;
+  if (size <= RESIDENT_SIZE) {
+    return resident = createMachine(2 ** Math.ceil(Math.log2(Math.max(size, MIB))), module);
+  }
+  if (size > MAX_WORKSPACE) {
+    throw new LimitError(
+      `A codec needs ${size} bytes of memory, and the limit is ${MAX_WORKSPACE}`,
+    );
+  }
+  // Some room to spare, because the next chunk is seldom just the same size.
+  const machine = createMachine(Math.min(size * 1.125, MAX_WORKSPACE), module);
+  if (typeof WeakRef === "function") large = new WeakRef(machine);
+  return machine;
+}
+
+/** Runs `task`, which must not call this again, with `size` bytes to use from `WORKSPACE` on. */
+export function withMachine<T>(size: number, task: (machine: Machine) => T): T {
+  const machine = machineFor(size);
+  if (machine.isWasm) return task(machine);
+  bindMemory(machine.heap);
+  try {
+    return task(machine);
+  } finally {
+    if (machine !== resident) bindMemory(NO_MEMORY);
+  }
+}

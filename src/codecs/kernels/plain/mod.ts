@@ -1,0 +1,12 @@
+// The kernels: what the WebAssembly module exports, and what stands in for it.
+export { adler32 } from "./adler32.ts";
+export { bitShuffle, bitUnshuffle } from "./bit_shuffle.ts";
+export { blosclzDecode } from "./blosclz_decode.ts";
+export { crc32, crc32c } from "./crc.ts";
+export { inflate, inflateEnd } from "./inflate.ts";
+export { lz4Decode } from "./lz4_decode.ts";
+export { shuffle, unshuffle } from "./shuffle.ts";
+export { snappyDecode } from "./snappy_decode.ts";
+export { swapBytes } from "./swap_bytes.ts";
+export { xxhash64 } from "./xxhash64.ts";
+export { zstdBeginFrame, zstdDecodeBlock } from "./zstd_decode.ts";

@@ -1,0 +1,3 @@
+/** What wrangler makes of a `.wasm` import. */
+declare const module: WebAssembly.Module;
+export default module;
