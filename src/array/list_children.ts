@@ -54,9 +54,10 @@ export async function listChildren(
   const load = async (name: string): Promise<NodeMetadata | undefined> => {
     const child = joinKey(path, name);
     if (consolidated) return parseNode(consolidated.get(name) ?? {}, child);
-    // Members nearly always have their group's format, which saves probing for the others.
-    return await loadNode(store, child, { signal, format: group.format }) ??
-      await loadNode(store, child, { signal });
+    const node = await loadNode(store, child, { signal, kind: "array" });
+    // Only its parent says that a bare folder in a container without attributes is N5.
+    return node ??
+      (group.format === "n5" ? loadNode(store, child, { signal, format: "n5" }) : undefined);
   };
   const names = consolidated
     ? [...consolidated.keys()].filter((descendant) => !descendant.includes("/"))

@@ -3,7 +3,7 @@ import { type DataType, fieldSize, itemSize, numericKind } from "./data_type.ts"
 export type Endian = "little" | "big";
 
 /** The size of the words that byte order applies to: 1 where it does not apply, and for a struct. */
-function wordSize(dataType: DataType): number {
+export function wordSize(dataType: DataType): number {
   if (dataType.name === "fixed_length_utf32") return 4;
   const kind = numericKind(dataType);
   if (!kind && !("unit" in dataType)) return 1;

@@ -46,7 +46,7 @@ function plainCodecs({ codecs, dataType }: ArrayMetadata, format: Format): Codec
     ? numcodec
     : { ...numcodec, configuration: { ...numcodec.configuration, cname: "lz4" } };
   const compressor = asCoreCodec(usable, itemSize(dataType) ?? 1);
-  if (format === "n5") return [n5BlockCodec(compressor)];
+  if (format === "n5") return [n5BlockCodec(compressor, dataType)];
   if (dataType.name === "string") return [{ name: "vlen-utf8" }, compressor];
   if (dataType.name === "bytes") return [{ name: "vlen-bytes" }, compressor];
   if (dataType.name === "object") return [{ name: "numcodecs.json2" }, compressor];

@@ -17,7 +17,7 @@ export const DATASET_FIELDS = [
 ];
 
 export function isN5Type(name: string): boolean {
-  return /^(u?int(8|16|32|64)|float(32|64))$/.test(name);
+  return /^(u?int(8|16|32|64)|float(32|64)|string)$/.test(name);
 }
 
 /** Groups use some of the same names: BigDataViewer's have a `dataType`, for one. */
@@ -27,8 +27,9 @@ export function isDataset(document: JsonObject): boolean {
 }
 
 /** The codec of N5's blocks: a header, then big-endian elements, perhaps compressed. */
-export function n5BlockCodec(compressor: CodecSpec | undefined): CodecSpec {
-  const codecs = codecSpecsToJson([bytesCodec("big"), ...compressor ? [compressor] : []]);
+export function n5BlockCodec(compressor: CodecSpec | undefined, dataType?: DataType): CodecSpec {
+  const elements = dataType?.name === "string" ? { name: "n5_string" } : bytesCodec("big");
+  const codecs = codecSpecsToJson([elements, ...compressor ? [compressor] : []]);
   return { name: "n5_block", configuration: { codecs } };
 }
 
@@ -48,7 +49,7 @@ export function parseN5(documents: Documents, path: string): NodeMetadata {
   const root = new Field(document, documentKey(path, "attributes.json"));
   const dimensions = root.member("dimensions").shape();
   const name = root.member("dataType").string();
-  const dataType: DataType = isN5Type(name) && isNumericTypeName(name)
+  const dataType: DataType = isN5Type(name) && (name === "string" || isNumericTypeName(name))
     ? { name }
     : { name: "unknown", definition: name };
   const dimensionNames = axisNames(document, dimensions.length);
@@ -61,7 +62,7 @@ export function parseN5(documents: Documents, path: string): NodeMetadata {
     fillIsNull: false,
     grid: root.member("blockSize").chunkShape(dimensions).reverse(),
     keyEncoding: { name: "n5" },
-    codecs: [n5BlockCodec(readCompression(root))],
+    codecs: [n5BlockCodec(readCompression(root), dataType)],
     dimensionNames,
     attributes: omitJson(document, ["n5", ...DATASET_FIELDS, ...dimensionNames ? ["axes"] : []]),
     documents,

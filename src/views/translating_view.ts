@@ -1,0 +1,74 @@
+import type { CodecRegistry } from "../codecs/codec.ts";
+import { parseChunkKey } from "../format/chunk_key.ts";
+import { checkKey, normalizePath } from "../stores/keys.ts";
+import type {
+  AbortOptions,
+  GetOptions,
+  ListEntry,
+  ObjectInfo,
+  Store,
+  StoredObject,
+} from "../stores/store.ts";
+import { objectFromBytes } from "../stores/stored_object.ts";
+import type { Source } from "./source.ts";
+import { planOf } from "./translation/array_plan.ts";
+import type { Content } from "./translation/content.ts";
+import { listView } from "./translation/list_view.ts";
+import { madeChunk, type ViewChunk } from "./translation/made_chunk.ts";
+import type { ViewContext } from "./translation/view_context.ts";
+import { viewDocument } from "./translation/view_document.ts";
+import { parseViewKey } from "./translation/view_key.ts";
+
+/** Any source as plain, unsharded Zarr of one version. It holds no state of its own. */
+export class TranslatingView implements Store {
+  readonly #context: ViewContext;
+
+  constructor(source: Source, format: 3 | 2, options?: { readonly codecs?: CodecRegistry }) {
+    this.#context = { source, format, codecs: options?.codecs };
+  }
+
+  async get(key: string, options: GetOptions = {}): Promise<StoredObject | undefined> {
+    const found = await this.#find(key, options);
+    if (found && "plan" in found) {
+      const stored = await this.#context.source.getChunk(found.array, found.coordinates, options);
+      if (stored) return stored;
+    }
+    const content = found && "plan" in found ? await found.plan.filler?.filled(key) : found;
+    return content && objectFromBytes(key, content.bytes, content, options);
+  }
+
+  async head(key: string, options: AbortOptions = {}): Promise<ObjectInfo | undefined> {
+    const found = await this.#find(key, options);
+    if (found && "plan" in found) {
+      const stored = await this.#context.source.headChunk(found.array, found.coordinates, options);
+      if (stored) return stored;
+    }
+    const content = found && "plan" in found ? await found.plan.filler?.filled(key) : found;
+    return content &&
+      { size: content.bytes.length, etag: content.etag, lastModified: content.lastModified };
+  }
+
+  async *list(prefix: string, options: AbortOptions = {}): AsyncIterable<ListEntry> {
+    options.signal?.throwIfAborted();
+    yield* listView(this.#context, normalizePath(prefix), options);
+  }
+
+  /** The object that the view makes for `key`, or the place of a chunk that passes through. */
+  async #find(key: string, options: AbortOptions): Promise<Content | ViewChunk | undefined> {
+    checkKey(key);
+    const context = this.#context;
+    const named = parseViewKey(key, context.format);
+    if (!named) return undefined;
+    const { path } = named;
+    if ("file" in named) return viewDocument(context, path, named.file, options);
+
+    const metadata = await context.source.node(path, options);
+    if (metadata?.kind !== "array") return undefined;
+    const planned = planOf(context, path, metadata);
+    const plan = planned instanceof Promise ? await planned : planned;
+    const coordinates = parseChunkKey(plan.shown.keyEncoding, named.chunk, plan.counts.length);
+    if (!coordinates?.every((index, axis) => index < plan.counts[axis])) return undefined;
+    const chunk = { key, array: { path, metadata }, plan, coordinates };
+    return plan.route.by === "passing" ? chunk : madeChunk(context.source, chunk, options);
+  }
+}

@@ -1,0 +1,155 @@
+import { isNodeError, listChildren } from "../../array/list_children.ts";
+import { isRefusal } from "../../array/load_node.ts";
+import { readDocument } from "../../array/read_document.ts";
+import { LimitError, ZarrError } from "../../errors.ts";
+import {
+  type Consolidated,
+  consolidatedBelow,
+  parseConsolidated,
+} from "../../format/consolidated.ts";
+import type { GroupMetadata, NodeMetadata } from "../../format/metadata.ts";
+import { parseNode } from "../../format/parse_node.ts";
+import { joinKey } from "../../stores/keys.ts";
+import type { AbortOptions, Store } from "../../stores/store.ts";
+import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import type { Source } from "../source.ts";
+import { readBudget } from "./view_context.ts";
+
+const WALK_MILLISECONDS = 10_000;
+const GROUPS_AT_ONCE = 4;
+/** Origins list a thousand keys a request, but each key costs a little too. */
+const ENTRIES_A_READ = 100;
+
+/** The readable nodes below a group, by path from it. */
+export type Descendants = Map<string, NodeMetadata>;
+
+async function ownConsolidated(
+  source: Source,
+  path: string,
+  group: GroupMetadata,
+  options: AbortOptions,
+): Promise<Consolidated | undefined> {
+  const stored = group.format === 2 &&
+    await readDocument(source, joinKey(path, ".zmetadata"), options);
+  const documents = stored && { ...group.documents, ".zmetadata": stored.document };
+  return parseConsolidated(documents ? { ...group, documents } : group, path);
+}
+
+/** Writers consolidate at the top of a hierarchy, which may be above this group. */
+async function inheritedConsolidated(
+  source: Source,
+  path: string,
+  options: AbortOptions,
+): Promise<Consolidated | undefined> {
+  const names = path === "" ? [] : path.split("/");
+  for (let depth = names.length - 1; depth >= 0; depth--) {
+    const [above, below] = [joinKey(...names.slice(0, depth)), joinKey(...names.slice(depth))];
+    const ancestor = await source.node(above, options);
+    if (ancestor?.kind !== "group") return undefined;
+    const consolidated = await ownConsolidated(source, above, ancestor, options);
+    if (consolidated?.has(below)) return consolidatedBelow(consolidated, below);
+  }
+}
+
+function parsed(consolidated: Consolidated | undefined, path: string): Descendants | undefined {
+  if (!consolidated) return undefined;
+  const nodes: Descendants = new Map();
+  for (const [name, documents] of consolidated) {
+    try {
+      const node = parseNode(documents, joinKey(path, name));
+      if (node) nodes.set(name, node);
+    } catch (error) {
+      if (!isNodeError(error)) throw error;
+    }
+  }
+  return nodes;
+}
+
+/** `source`, which calls `spend` with the cost of each use. */
+function metered(source: Source, spend: (reads: number) => void): Pick<Store, "get" | "list"> {
+  return {
+    get(key, options) {
+      spend(1);
+      return source.get(key, options);
+    },
+    async *list(prefix, options) {
+      spend(1);
+      for await (const entry of source.list?.(prefix, options) ?? []) {
+        spend(1 / ENTRIES_A_READ);
+        yield entry;
+      }
+    },
+  };
+}
+
+async function walk(
+  source: Source,
+  path: string,
+  group: GroupMetadata,
+  options: AbortOptions,
+): Promise<Descendants> {
+  const tooLarge = new LimitError(`"${path}" has too many nodes to consolidate`, { key: path });
+  const stop = new AbortController();
+  const signal = options.signal ? AbortSignal.any([options.signal, stop.signal]) : stop.signal;
+  const timer = setTimeout(() => stop.abort(tooLarge), WALK_MILLISECONDS);
+  let budget = readBudget();
+  const store = metered(source, (reads) => {
+    if ((budget -= reads) < 0) stop.abort(tooLarge);
+    signal.throwIfAborted();
+  });
+  const nodes: Descendants = new Map();
+  try {
+    for (let level = [{ name: "", group }]; level.length > 0;) {
+      const next: typeof level = [];
+      await forEachConcurrently(level, GROUPS_AT_ONCE, async (parent) => {
+        const at = joinKey(path, parent.name);
+        // The members themselves are read, not a copy of them that may be out of date.
+        const children = await listChildren(store, at, { ...parent.group, documents: {} }, {
+          signal,
+        });
+        for (const { name: child, metadata } of children) {
+          if (metadata instanceof ZarrError) continue;
+          const name = joinKey(parent.name, child);
+          nodes.set(name, metadata);
+          if (metadata.kind === "group") next.push({ name, group: metadata });
+        }
+      });
+      level = next;
+    }
+    return nodes;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** The answer of the first way that has one. A way that is broken, refused or too long has none. */
+async function firstAnswer(
+  ...ways: (() => Promise<Descendants | undefined>)[]
+): Promise<Descendants | undefined> {
+  for (const way of ways) {
+    try {
+      const nodes = await way();
+      if (nodes) return nodes;
+    } catch (error) {
+      if (!isNodeError(error) && !isRefusal(error) && !(error instanceof LimitError)) throw error;
+    }
+  }
+}
+
+/**
+ * All the nodes below a group, from stored consolidated metadata or, with `mayList`, by listing.
+ * `undefined` where there is no way to know them all within the limits. It never gives a part.
+ */
+export function descendantsOf(
+  source: Source,
+  path: string,
+  group: GroupMetadata,
+  options: AbortOptions,
+  mayList = source.list !== undefined,
+): Promise<Descendants | undefined> {
+  return firstAnswer(
+    async () => parsed(await ownConsolidated(source, path, group, options), path),
+    async () => mayList ? await walk(source, path, group, options) : undefined,
+    async () => parsed(await inheritedConsolidated(source, path, options), path),
+  );
+}
