@@ -37,8 +37,14 @@ export interface AbortOptions {
   readonly signal?: AbortSignal;
 }
 
+/** Options of {@link Store.head}. */
+export interface HeadOptions extends AbortOptions {
+  /** Asked before each redirect, by stores that follow any. False fails with a `StoreError`. */
+  readonly allowRedirect?: (url: URL) => boolean;
+}
+
 /** Options of {@link Store.get}. */
-export interface GetOptions extends AbortOptions {
+export interface GetOptions extends HeadOptions {
   /**
    * A range that runs past the end is cut there. An offset at or past the end throws
    * `UnsatisfiableRangeError`, except that offset 0 of an empty object gives no bytes.
@@ -70,13 +76,15 @@ export interface Store {
   /** Reads an object, or a range of it. */
   get(key: string, options?: GetOptions): Promise<StoredObject | undefined>;
   /** Describes an object without reading it. */
-  head(key: string, options?: AbortOptions): Promise<ObjectInfo | undefined>;
+  head(key: string, options?: HeadOptions): Promise<ObjectInfo | undefined>;
   /** Lists one level below `prefix` (`""`, `"a"` or `"a/"`), in no set order. */
   list?(prefix: string, options?: AbortOptions): AsyncIterable<ListEntry>;
   /** Writes a whole object. A reader sees the old bytes or the new, never a part. */
   put?(key: string, bytes: Uint8Array, options?: PutOptions): Promise<ObjectInfo>;
   /** Removes an object. An absent key is not an error. */
   delete?(key: string, options?: DeleteOptions): Promise<void>;
+  /** For a store whose whole content is replaced at once: the store as it is now, unchanging. */
+  snapshot?(options?: AbortOptions): Promise<Store>;
   /**
    * The writes whose conditions hold against every other writer. For the others the store checks
    * first and writes next, so a writer elsewhere can get in between.

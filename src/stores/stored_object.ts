@@ -30,16 +30,19 @@ export function resolveRange(key: string, range: ByteRange | undefined, size: nu
   return { offset: range.offset, length: Math.min(range.length ?? size, size - range.offset) };
 }
 
+export function conditionError(key: string, { ifMatch }: PutOptions): PreconditionError {
+  const state = ifMatch === undefined ? "already exists" : `is no longer at version "${ifMatch}"`;
+  return new PreconditionError(`"${key}" ${state}`, { key });
+}
+
 /** Throws unless `current`, which is `undefined` for an absent key, meets the conditions. */
 export function checkConditions(
   key: string,
   current: ObjectInfo | undefined,
   { ifMatch, ifAbsent }: PutOptions,
 ): void {
-  if (ifAbsent && current) throw new PreconditionError(`"${key}" already exists`, { key });
-  if (ifMatch !== undefined && current?.etag !== ifMatch) {
-    throw new PreconditionError(`"${key}" is no longer at version "${ifMatch}"`, { key });
-  }
+  if (ifAbsent && current) throw conditionError(key, { ifAbsent });
+  if (ifMatch !== undefined && current?.etag !== ifMatch) throw conditionError(key, { ifMatch });
 }
 
 /** A range of an object that is already in memory. No stream is made unless one is asked for. */

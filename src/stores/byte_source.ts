@@ -1,0 +1,38 @@
+/** Bytes that are pulled piece by piece: a stream's reader, without a stream's cost. */
+export interface ByteSource {
+  /** The next piece, or `undefined` at the end. `wanted` is a hint of a good size. */
+  read(wanted: number): Promise<Uint8Array | undefined>;
+  /** Frees what the source holds. It may be called at any time, and more than once. */
+  cancel(): void;
+}
+
+/** The size of a streamed piece. A body no larger is read at once and holds nothing open. */
+export const PIECE_BYTES = 256 * 1024;
+
+export function streamSource(stream: ReadableStream<Uint8Array> | null): ByteSource {
+  const reader = stream?.getReader();
+  return {
+    read: async () => (await reader?.read())?.value,
+    cancel: () => void reader?.cancel().catch(() => {}),
+  };
+}
+
+/** `length` bytes of `source` from `offset`. What follows them is not downloaded. */
+export function sliceSource(source: ByteSource, offset: number, length: number): ByteSource {
+  const end = offset + length;
+  let position = 0;
+  return {
+    async read(wanted) {
+      while (length > 0 && position < end) {
+        const piece = await source.read(wanted);
+        if (!piece) return undefined;
+        const start = position;
+        position += piece.length;
+        if (position > offset) return piece.subarray(Math.max(0, offset - start), end - start);
+      }
+      source.cancel();
+      return undefined;
+    },
+    cancel: () => source.cancel(),
+  };
+}

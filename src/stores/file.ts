@@ -1,0 +1,148 @@
+/**
+ * A folder as a store, on Deno and Bun.
+ *
+ * @module
+ */
+import { closeSync, type Dirent } from "node:fs";
+import { readdir, stat } from "node:fs/promises";
+import { PIECE_BYTES } from "./byte_source.ts";
+import { fileError, isMissing } from "./file/file_errors.ts";
+import { infoOf } from "./file/file_versions.ts";
+import { deleteFile, putFile } from "./file/file_writes.ts";
+import { fileSource, type OpenFile, openFile } from "./file/open_file.ts";
+import { checkFileKey, RootFolder, WORKING_PREFIX } from "./file/root_folder.ts";
+import { isKey, normalizePath, prefixOf } from "./keys.ts";
+import type {
+  AbortOptions,
+  DeleteOptions,
+  GetOptions,
+  ListEntry,
+  ObjectInfo,
+  PutOptions,
+  Store,
+  StoredObject,
+} from "./store.ts";
+import { BufferedObject, checkConditions, resolveRange } from "./stored_object.ts";
+import { StreamedObject } from "./streamed_object.ts";
+
+/**
+ * The files below a folder. Writes are atomic, and no key or link leads out of the folder.
+ *
+ * @example
+ * ```ts
+ * import { FileStore } from "@zarr-edge/core/stores/file";
+ *
+ * const folder = await Deno.makeTempDir();
+ * const store = new FileStore(folder);
+ * const { etag } = await store.put("a/b", new Uint8Array([1]), { ifAbsent: true });
+ * await store.delete("a/b", { ifMatch: etag });
+ * await Deno.remove(folder);
+ * ```
+ */
+export class FileStore implements Store {
+  /** Every condition holds against every other `FileStore`, in any process. */
+  readonly atomic: Store["atomic"] = { put: true, delete: true };
+  readonly #root: RootFolder;
+
+  /** `root` is a path or a `file:` URL. The first `put` makes it; until then, reads fail. */
+  constructor(root: string | URL) {
+    this.#root = new RootFolder(root);
+  }
+
+  /** Reads a file, or a range of it. */
+  async get(key: string, options: GetOptions = {}): Promise<StoredObject | undefined> {
+    const file = await this.#open(key, options);
+    if (!file) return undefined;
+    const info = infoOf(file.stats);
+    let range;
+    try {
+      options.signal?.throwIfAborted();
+      checkConditions(key, info, { ifMatch: options.ifMatch });
+      range = resolveRange(key, options.range, info.size);
+    } catch (error) {
+      closeSync(file.descriptor);
+      throw error;
+    }
+    const object = new StreamedObject(
+      key,
+      info,
+      range,
+      fileSource(key, file, range, options.signal),
+    );
+    if (range.length > PIECE_BYTES) return object;
+    return new BufferedObject(info, range.offset, await object.bytes());
+  }
+
+  /** Describes a file. */
+  async head(key: string, options: AbortOptions = {}): Promise<ObjectInfo | undefined> {
+    const file = await this.#open(key, options);
+    if (file) closeSync(file.descriptor);
+    return file && infoOf(file.stats);
+  }
+
+  /** Lists the names in one folder, without their sizes. */
+  async *list(prefix: string, options: AbortOptions = {}): AsyncIterable<ListEntry> {
+    const start = prefixOf(prefix);
+    for (const child of await this.#children(normalizePath(prefix), options)) {
+      options.signal?.throwIfAborted();
+      const key = start + child.name;
+      if (child.name.startsWith(WORKING_PREFIX) || !isKey(key)) continue;
+      const isFolder = child.isSymbolicLink() ? await this.#isFolder(key) : child.isDirectory();
+      yield { key, kind: isFolder ? "prefix" : "object" };
+    }
+  }
+
+  /** Writes a file, with the folders above it. */
+  put(key: string, bytes: Uint8Array, options: PutOptions = {}): Promise<ObjectInfo> {
+    return this.#run("write", key, options, () => putFile(this.#root, key, bytes, options));
+  }
+
+  /** Removes a file, with the folders that this leaves empty. */
+  delete(key: string, options: DeleteOptions = {}): Promise<void> {
+    return this.#run("delete", key, options, () => deleteFile(this.#root, key, options));
+  }
+
+  #open(key: string, options: AbortOptions): Promise<OpenFile | undefined> {
+    return this.#run("read", key, options, async () => {
+      const path = await this.#root.find(key);
+      return path === undefined ? undefined : await openFile(key, path);
+    });
+  }
+
+  #children(folder: string, options: AbortOptions): Promise<Dirent[]> {
+    return this.#run("list", folder, options, async () => {
+      const path = await this.#root.find(folder);
+      if (path === undefined) return [];
+      return await readdir(path, { withFileTypes: true }).catch((error) => {
+        if (isMissing(error)) return [];
+        throw error;
+      });
+    });
+  }
+
+  /** A link that is broken or leads out is listed as an object, and reading it says what is wrong. */
+  async #isFolder(key: string): Promise<boolean> {
+    try {
+      const path = await this.#root.find(key);
+      return path !== undefined && (await stat(path)).isDirectory();
+    } catch {
+      return false;
+    }
+  }
+
+  async #run<T>(
+    verb: string,
+    key: string,
+    options: AbortOptions,
+    run: () => Promise<T>,
+  ): Promise<T> {
+    if (verb !== "list" || key !== "") checkFileKey(key);
+    options.signal?.throwIfAborted();
+    try {
+      return await run();
+    } catch (error) {
+      options.signal?.throwIfAborted();
+      throw fileError(verb, key, error);
+    }
+  }
+}

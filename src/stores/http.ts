@@ -1,0 +1,129 @@
+import { UnsupportedError } from "../errors.ts";
+import { listingQuery, readListing } from "./http/bucket_listing.ts";
+import { conditionHeaders } from "./http/condition_headers.ts";
+import { parseHeaders } from "./http/http_client.ts";
+import type { HttpOptions } from "./http/http_options.ts";
+import { HttpReader } from "./http/http_reader.ts";
+import { discard, isTransientStatus, statusError } from "./http/responses.ts";
+import { parseHttpUrl, urlBelow } from "./http/urls.ts";
+import { strongEtag } from "./http/versions.ts";
+import { checkKey, prefixOf } from "./keys.ts";
+import type { Attempt } from "./remote/attempt.ts";
+import { pages } from "./remote/pages.ts";
+import type {
+  AbortOptions,
+  DeleteOptions,
+  GetOptions,
+  HeadOptions,
+  ListEntry,
+  ObjectInfo,
+  PutOptions,
+  Store,
+  StoredObject,
+} from "./store.ts";
+import { conditionError } from "./stored_object.ts";
+
+/** Options of {@link HttpStore}. */
+export interface HttpStoreOptions extends HttpOptions {
+  /** Sent as a bearer token. Writing to a zarr-edge server needs one. */
+  readonly token?: string;
+}
+
+/**
+ * The files below a URL. Any web server can be read; a zarr-edge server's `/raw` route can also be
+ * listed and written.
+ *
+ * @example
+ * ```ts
+ * import { HttpStore } from "@zarr-edge/core/stores";
+ *
+ * const store = new HttpStore("https://example.org/ocean.zarr", {
+ *   missingStatuses: [403],
+ *   fetch: () => Promise.resolve(new Response(null, { status: 403 })), // in place of a server
+ * });
+ * console.log(await store.get("air/c/0/0")); // undefined
+ * ```
+ */
+export class HttpStore implements Store {
+  readonly #base: URL;
+  readonly #reader: HttpReader;
+
+  /** The query of `url` is sent with each request, and its user and password as Basic. */
+  constructor(url: string | URL, options: HttpStoreOptions = {}) {
+    this.#base = parseHttpUrl(url, "The address of an HttpStore");
+    const authorization = options.token ? `Bearer ${options.token}` : basicCredentials(this.#base);
+    const headers = Object.fromEntries(parseHeaders(options.headers));
+    if (authorization) headers.authorization = authorization;
+    this.#reader = new HttpReader({ ...options, headers });
+  }
+
+  /** Reads an object, or a range of it. */
+  async get(key: string, options?: GetOptions): Promise<StoredObject | undefined> {
+    return await this.#reader.get(key, this.#urlOf(key), options);
+  }
+
+  /** Describes an object. */
+  async head(key: string, options?: HeadOptions): Promise<ObjectInfo | undefined> {
+    return await this.#reader.head(key, this.#urlOf(key), options);
+  }
+
+  /** Lists one level below `prefix`, or throws `UnsupportedError` if the origin cannot. */
+  async *list(prefix: string, options: AbortOptions = {}): AsyncIterable<ListEntry> {
+    const key = prefixOf(prefix);
+    yield* pages(this.#reader.remote, key, options, async (cursor, attempt) => {
+      const url = urlBelow(this.#base, key, listingQuery(cursor));
+      const response = await this.#reader.send({ method: "GET", url, negotiate: true }, attempt);
+      const { status } = response;
+      const page = status === 200 ? await readListing(response, key, attempt) : undefined;
+      if (page) return page;
+      if (cursor !== undefined || status === 401 || isTransientStatus(status)) {
+        throw statusError(attempt.operation, response);
+      }
+      discard(response);
+      throw new UnsupportedError(
+        `Cannot list "${key}": the origin answered ${status} with no S3-style listing`,
+        { key },
+      );
+    });
+  }
+
+  /** Writes an object with PUT. */
+  async put(key: string, bytes: Uint8Array, options: PutOptions = {}): Promise<ObjectInfo> {
+    const response = await this.#change(key, bytes, options);
+    return { size: bytes.length, etag: strongEtag(response.headers) };
+  }
+
+  /** Removes an object with DELETE. */
+  async delete(key: string, options: DeleteOptions = {}): Promise<void> {
+    await this.#change(key, undefined, options);
+  }
+
+  #change(key: string, body: Uint8Array | undefined, options: PutOptions): Promise<Response> {
+    const url = this.#urlOf(key);
+    const headers = conditionHeaders(key, options);
+    if (body) headers["content-type"] = "application/octet-stream";
+    const send = async (attempt: Attempt): Promise<Response> => {
+      const method = body ? "PUT" : "DELETE";
+      const response = await this.#reader.send({ method, url, headers, body }, attempt);
+      discard(response);
+      const gone = !body && response.status === 404;
+      if (response.status === 412 || (gone && options.ifMatch !== undefined)) {
+        throw conditionError(key, options);
+      }
+      if (!response.ok && !gone) throw statusError(attempt.operation, response);
+      return response;
+    };
+    const operation = { verb: body ? "write" : "delete", key, signal: options.signal } as const;
+    return this.#reader.remote.write(operation, { size: body?.length ?? 0, send });
+  }
+
+  #urlOf(key: string): URL {
+    checkKey(key);
+    return urlBelow(this.#base, key);
+  }
+}
+
+function basicCredentials({ username, password }: URL): string | undefined {
+  // The parts are ASCII with escapes, and `unescape` gives one character for each of their bytes.
+  return username || password ? `Basic ${btoa(unescape(`${username}:${password}`))}` : undefined;
+}

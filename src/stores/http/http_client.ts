@@ -1,0 +1,101 @@
+import { InvalidArgumentError, StoreError } from "../../errors.ts";
+import { bytesOf } from "../../support/bytes.ts";
+import type { Attempt } from "../remote/attempt.ts";
+import type { HttpOptions } from "./http_options.ts";
+import { discard } from "./responses.ts";
+
+export interface HttpRequest {
+  readonly method: "GET" | "HEAD" | "PUT" | "DELETE";
+  readonly url: URL;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly body?: Uint8Array;
+  /** Lets the runtime ask for a compressed answer, which it then decodes. */
+  readonly negotiate?: boolean;
+  readonly allowRedirect?: HttpOptions["allowRedirect"];
+}
+
+/** Adds a signature to `headers`. It is called only for the origin that was first asked. */
+export type Sign = (method: string, url: URL, headers: Headers) => Promise<void>;
+
+const MAX_REDIRECTS = 10;
+const REDIRECTS = [301, 302, 303, 307, 308];
+
+/** Sends requests, and follows redirects itself so that credentials stay with their origin. */
+export class HttpClient {
+  /** Browsers alone forbid this header. They also hide redirects and most response headers. */
+  readonly inBrowser: boolean = !new Request("http://localhost", {
+    headers: { "accept-encoding": "identity" },
+  }).headers.has("accept-encoding");
+  readonly #options: HttpOptions;
+  readonly #headers: Headers;
+  readonly #sign?: Sign;
+
+  constructor(options: HttpOptions, sign?: Sign) {
+    this.#options = options;
+    this.#headers = parseHeaders(options.headers);
+    this.#sign = sign;
+  }
+
+  /** The final response. A redirect that only adds a slash is not followed: it names a folder. */
+  async send(request: HttpRequest, attempt: Attempt): Promise<Response> {
+    let url = request.url;
+    let trusted = true;
+    for (let hops = 0;; hops++) {
+      const response = await this.#sendOnce({ ...request, url }, trusted, attempt.signal);
+      attempt.progress();
+      const { verb, key } = attempt.operation;
+      const refusal = (why: string): StoreError =>
+        new StoreError(`Cannot ${verb} "${key}": the origin redirects ${why}`, { key });
+      if (response.type === "opaqueredirect") throw refusal("to where a browser cannot check");
+      const location = response.headers.get("location");
+      if (!REDIRECTS.includes(response.status) || location === null) return response;
+      discard(response);
+      const next = URL.canParse(location, url) ? new URL(location, url) : undefined;
+      if (!next || !/^https?:$/.test(next.protocol)) throw refusal("to something other than HTTP");
+      const reads = request.method === "GET" || request.method === "HEAD";
+      trusted &&= next.origin === url.origin;
+      if (reads && isFolderOf(url, next)) return new Response(null, { status: 404 });
+      if (hops === MAX_REDIRECTS) throw refusal(`more than ${MAX_REDIRECTS} times`);
+      if (!reads && (!trusted || response.status < 307)) throw refusal(`a write to ${next.origin}`);
+      next.username = next.password = "";
+      const checks = [this.#options.allowRedirect, request.allowRedirect];
+      if (checks.some((allows) => allows && !allows(new URL(next)))) {
+        throw refusal(`to a place on ${next.origin} that is not allowed`);
+      }
+      url = next;
+    }
+  }
+
+  async #sendOnce(request: HttpRequest, trusted: boolean, signal: AbortSignal): Promise<Response> {
+    const { method, url, body } = request;
+    const headers = new Headers(trusted ? this.#headers : undefined);
+    for (const [name, value] of Object.entries(request.headers ?? {})) headers.set(name, value);
+    if (trusted) await this.#sign?.(method, url, headers);
+    if (!request.negotiate) headers.set("accept-encoding", "identity");
+    const redirect = this.inBrowser && this.#mayFollowUnseen(request) ? "follow" : "manual";
+    // Not called as a method, which workerd refuses.
+    const send = this.#options.fetch ?? fetch;
+    return await send(url.href, { method, headers, body: body && bytesOf(body), redirect, signal });
+  }
+
+  /** A browser drops `Authorization` on the way to another origin, but no other header. */
+  #mayFollowUnseen({ method, allowRedirect }: HttpRequest): boolean {
+    return (method === "GET" || method === "HEAD") && !this.#sign &&
+      !allowRedirect && !this.#options.allowRedirect &&
+      [...this.#headers.keys()].every((name) => name === "authorization");
+  }
+}
+
+/** A runtime's own error would show the value, which may be a credential. */
+export function parseHeaders(headers: HeadersInit | undefined): Headers {
+  try {
+    return new Headers(headers);
+  } catch {
+    throw new InvalidArgumentError("A header or token has a character that HTTP does not allow");
+  }
+}
+
+function isFolderOf(url: URL, next: URL): boolean {
+  return next.host === url.host &&
+    unescape(next.pathname) === `${unescape(url.pathname)}/`;
+}

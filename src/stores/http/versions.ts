@@ -1,0 +1,30 @@
+import { encodeBase64, utf8 } from "../../support/bytes.ts";
+import type { ObjectInfo } from "../store.ts";
+import { originTime } from "./responses.ts";
+
+/** Marks a tag that was made here, which the origin would not know in `If-Match`. */
+const DERIVED = "derived~";
+
+/** A date counts in seconds, so it names one version only when its second is safely over. */
+const SETTLED_MILLISECONDS = 2000;
+
+export function strongEtag(headers: Headers): string | undefined {
+  return /^"([^"]+)"$/.exec(headers.get("etag") ?? "")?.[1];
+}
+
+/** Whether `etag` may be sent to the origin. */
+export function isOriginEtag(etag: string): boolean {
+  return !etag.startsWith(DERIVED) && /^[\x20\x21\x23-\x7e\x80-\xff]+$/.test(etag);
+}
+
+/** Without a strong ETag, the version is all else that a rewrite would change. */
+export function infoOf(headers: Headers, size: number): ObjectInfo {
+  const modified = Date.parse(headers.get("last-modified") ?? "");
+  const lastModified = Number.isNaN(modified) ? undefined : new Date(modified);
+  const strong = strongEtag(headers);
+  if (strong !== undefined) return { size, etag: strong, lastModified };
+  const weak = headers.get("etag") ?? "";
+  const known = lastModified ? originTime(headers) - modified >= SETTLED_MILLISECONDS : weak !== "";
+  const etag = `${DERIVED}${size}-${modified / 1000 || 0}-${encodeBase64(utf8(weak))}`;
+  return { size, etag: known ? etag : undefined, lastModified };
+}

@@ -1,0 +1,35 @@
+/**
+ * Bytes by key: in memory, over HTTP, in S3, R2 and KV, and inside zip files. `FileStore` is in
+ * `@zarr-edge/core/stores/file`, as it needs a file system.
+ *
+ * @example
+ * ```ts
+ * import { MemoryStore, type Store } from "@zarr-edge/core/stores";
+ *
+ * const store: Store = new MemoryStore();
+ * console.log(await store.get("absent")); // undefined
+ * ```
+ *
+ * @module
+ */
+export type { BindingOptions, KvBinding, R2Binding, R2Entry } from "./cloudflare/bindings.ts";
+export { HttpStore, type HttpStoreOptions } from "./http.ts";
+export type { HttpOptions } from "./http/http_options.ts";
+export { KvStore } from "./kv.ts";
+export { MemoryStore } from "./memory.ts";
+export { R2Store } from "./r2.ts";
+export type { RemoteOptions } from "./remote/remote_options.ts";
+export { S3Store } from "./s3.ts";
+export type { S3Credentials, S3StoreOptions } from "./s3/s3_options.ts";
+export type {
+  AbortOptions,
+  ByteRange,
+  DeleteOptions,
+  GetOptions,
+  HeadOptions,
+  ListEntry,
+  ObjectInfo,
+  PutOptions,
+  Store,
+  StoredObject,
+} from "./store.ts";

@@ -1,0 +1,110 @@
+import { PreconditionError, StoreError } from "../../errors.ts";
+import { type ByteSource, PIECE_BYTES } from "../byte_source.ts";
+import type { GetOptions, ObjectInfo, StoredObject } from "../store.ts";
+import { BufferedObject, checkRange } from "../stored_object.ts";
+import { StreamedObject } from "../streamed_object.ts";
+import type { Attempt, Operation } from "./attempt.ts";
+import type { Remote } from "./remote.ts";
+
+/** What a backend answered to a read. */
+export interface Answer {
+  readonly info: ObjectInfo;
+  readonly range: StoredObject["range"];
+  readonly body: ByteSource | Uint8Array;
+}
+
+export type Ask = (options: GetOptions, attempt: Attempt) => Promise<Answer | undefined>;
+
+/** Reads an object through `ask`. A body that breaks goes on from where it was, in that version. */
+export async function download(
+  remote: Remote,
+  key: string,
+  options: GetOptions,
+  ask: Ask,
+): Promise<StoredObject | undefined> {
+  if (options.range) checkRange(key, options.range);
+  const operation: Operation = { verb: "read", key, signal: options.signal };
+  const { attempt, result } = await remote.open(operation, async (attempt) => {
+    const answer = await ask(options, attempt);
+    if (!answer || answer.body instanceof Uint8Array || answer.range.length > PIECE_BYTES) {
+      return answer;
+    }
+    // Read within the attempt, a small body is retried whole, with or without a version.
+    const source = reporting(answer.body, attempt);
+    const body = await new StreamedObject(key, answer.info, answer.range, source).bytes();
+    return { ...answer, body };
+  });
+  if (!result || result.body instanceof Uint8Array) attempt.finish();
+  if (!result) return undefined;
+  const { info, range, body } = result;
+  if (body instanceof Uint8Array) return new BufferedObject(info, range.offset, body);
+  return new StreamedObject(key, info, range, resuming(remote, ask, attempt, result));
+}
+
+/** `source`, with each piece counting as a sign of life. */
+export function reporting(source: ByteSource, attempt: Attempt): ByteSource {
+  return {
+    read: (wanted) => source.read(wanted).finally(() => attempt.progress()),
+    cancel: () => source.cancel(),
+  };
+}
+
+function sourceOf({ body }: Answer): ByteSource {
+  if (!(body instanceof Uint8Array)) return body;
+  const pieces = [body];
+  return { read: () => Promise.resolve(pieces.pop()), cancel() {} };
+}
+
+function resuming(remote: Remote, ask: Ask, attempt: Attempt, first: Answer): ByteSource {
+  const { key, signal } = attempt.operation;
+  const { info: { etag }, range: { offset, length } } = first;
+  const cancelled = new AbortController();
+  const fault = (cause: string): StoreError =>
+    new StoreError(`Cannot read "${key}": ${cause}`, { key, transient: true });
+  let source = sourceOf(first);
+  let received = 0;
+  let failures = 0;
+  let ended = false;
+
+  const stop = (reason: unknown): void => {
+    source.cancel();
+    attempt.abandon(reason);
+  };
+  const resume = async (error: unknown): Promise<void> => {
+    stop(error);
+    if (etag === undefined || received >= length) throw error;
+    const either = AbortSignal.any(signal ? [signal, cancelled.signal] : [cancelled.signal]);
+    const operation = { ...attempt.operation, signal: either };
+    await remote.pause(operation, error, failures++);
+    const rest = { range: { offset: offset + received, length: length - received }, ifMatch: etag };
+    // The caller has bytes of this version, so its loss is a fault, not a failed condition.
+    const next = await remote.open(operation, (attempt) => ask(rest, attempt)).catch((cause) => {
+      if (!(cause instanceof PreconditionError)) throw cause;
+    });
+    attempt = next?.attempt ?? attempt;
+    if (!next?.result) throw fault("the body broke off, and the object has changed since");
+    source = sourceOf(next.result);
+  };
+  return {
+    async read(wanted) {
+      while (true) {
+        try {
+          const piece = await attempt.watch(source.read(wanted));
+          received += piece?.length ?? 0;
+          if (piece) return piece;
+          if (received < length) throw fault(`expected ${length} bytes, received ${received}`);
+          ended = true;
+          attempt.finish();
+          return undefined;
+        } catch (error) {
+          await resume(error);
+        }
+      }
+    },
+    cancel() {
+      if (ended) return;
+      cancelled.abort();
+      stop(cancelled.signal.reason);
+    },
+  };
+}

@@ -1,0 +1,31 @@
+import { StoreError } from "../../errors.ts";
+import type { AbortOptions, ListEntry } from "../store.ts";
+import type { Attempt } from "./attempt.ts";
+import type { Remote } from "./remote.ts";
+
+export interface Page {
+  readonly entries: readonly ListEntry[];
+  /** Where the next page starts. The last page has none. */
+  readonly cursor?: string;
+}
+
+/** The entries of every page of a listing. Each page is a call of its own. */
+export async function* pages(
+  remote: Remote,
+  key: string,
+  { signal }: AbortOptions,
+  ask: (cursor: string | undefined, attempt: Attempt) => Promise<Page>,
+): AsyncIterable<ListEntry> {
+  const cursors = new Set<string>();
+  let cursor: string | undefined;
+  while (true) {
+    const page: Page = await remote.call({ verb: "list", key, signal }, (at) => ask(cursor, at));
+    yield* page.entries;
+    cursor = page.cursor;
+    if (cursor === undefined) return;
+    if (cursors.has(cursor)) {
+      throw new StoreError(`Cannot list "${key}": the origin's pages go in a circle`, { key });
+    }
+    cursors.add(cursor);
+  }
+}

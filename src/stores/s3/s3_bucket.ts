@@ -1,0 +1,125 @@
+import { InvalidArgumentError, type StoreError } from "../../errors.ts";
+import { elementText } from "../http/bucket_listing.ts";
+import { HttpClient, type HttpRequest } from "../http/http_client.ts";
+import { HttpReader } from "../http/http_reader.ts";
+import { discard, isTransientStatus, statusError, textOf } from "../http/responses.ts";
+import { parseHttpUrl, urlBelow } from "../http/urls.ts";
+import type { Attempt } from "../remote/attempt.ts";
+import type { S3StoreOptions } from "./s3_options.ts";
+import { S3Signer } from "./s3_signer.ts";
+
+const REGION = /^[a-z\d-]{1,40}$/i;
+const TRANSIENT_CODES = ["IncompleteBody", "RequestTimeout"];
+const EXPIRY_CODES = ["ExpiredToken", "TokenRefreshRequired"];
+/** Refusals of who we are, which say nothing of a key whatever `missingStatuses` has. */
+const IDENTITY_CODES = /Signature|AccessKey|Token|Skewed|AllAccessDisabled|NoSuchBucket/;
+const TRUST_MILLISECONDS = 60_000;
+
+/** What S3 adds to HTTP: addresses, signatures, regions and error codes. */
+export class S3Bucket extends HttpReader {
+  readonly #name: string;
+  readonly #endpoint?: URL;
+  readonly #signer?: S3Signer;
+  readonly #place: { region: string };
+  /** When the bucket last showed that it exists. */
+  #seen = -Infinity;
+
+  constructor(options: S3StoreOptions) {
+    const place = { region: checkName("region", options.region ?? "us-east-1", REGION) };
+    const signer = options.credentials && new S3Signer(options.credentials);
+    super(
+      options,
+      new HttpClient(options, signer && ((...request) => signer.sign(...request, place.region))),
+    );
+    this.#name = checkName("bucket", options.bucket, /^\w[\w.:-]*$/);
+    this.#endpoint = options.endpoint
+      ? parseHttpUrl(options.endpoint, "An S3 endpoint")
+      : undefined;
+    this.#signer = signer;
+    this.#place = place;
+  }
+
+  /** AWS and R2 document conditional puts. Some other services ignore the headers. */
+  get honoursConditions(): boolean {
+    const host = this.#endpoint?.hostname;
+    return !host || /\.(amazonaws\.com(\.cn)?|r2\.cloudflarestorage\.com)$/.test(host);
+  }
+
+  urlOf(path: string, query?: Record<string, string>): URL {
+    const name = this.#name;
+    const host = this.#awsHost;
+    // A name with a dot does not fit the certificate of a host name of its own.
+    if (!this.#endpoint && /^[a-z\d-]+$/.test(name)) {
+      return urlBelow(new URL(`https://${name}.${host}`), path, query);
+    }
+    const service = this.#endpoint ?? new URL(`https://${host}`);
+    return urlBelow(service, path === "" ? name : `${name}/${path}`, query);
+  }
+
+  override async send(request: HttpRequest, attempt: Attempt): Promise<Response> {
+    const { region } = this.#place;
+    let response = await super.send(this.#inRegion(request), attempt);
+    const actual = response.headers.get("x-amz-bucket-region") ?? region;
+    if (!this.#endpoint && !response.ok && actual !== region && REGION.test(actual)) {
+      discard(response);
+      this.#place.region = actual;
+      response = await super.send(this.#inRegion(request), attempt);
+    }
+    if (response.ok) this.#seen = Date.now();
+    return response;
+  }
+
+  override async expectAbsent(
+    response: Response,
+    method: string,
+    attempt: Attempt,
+  ): Promise<boolean> {
+    const { status } = response;
+    if (method === "HEAD" && status === 404) {
+      // With no body, an absent key and an absent bucket look the same.
+      return Date.now() - this.#seen < TRUST_MILLISECONDS;
+    }
+    const code = await this.codeOf(response, attempt);
+    if (status === 404 && (code === "NoSuchKey" || code === "")) {
+      this.#seen = Date.now();
+      return true;
+    }
+    if (this.isListedAsMissing(status) && !IDENTITY_CODES.test(code)) return true;
+    throw this.errorOf(response, code, attempt);
+  }
+
+  /** The error's code, or `""` with no body. Its message may quote our signature, so is left. */
+  async codeOf(response: Response, attempt: Attempt): Promise<string> {
+    const text = response.bodyUsed ? "" : await textOf(response, 16_384, attempt);
+    if (text === "") return "";
+    return /^\w{1,64}$/.exec(elementText(text, "Code") ?? "")?.[0] ?? "not an S3 answer";
+  }
+
+  errorOf(response: Response, code: string, attempt: Attempt): StoreError {
+    const renewable = EXPIRY_CODES.includes(code) && this.#signer?.expire();
+    const transient = renewable || response.status === 409 || TRANSIENT_CODES.includes(code) ||
+      isTransientStatus(response.status);
+    const detail = code === "NoSuchBucket" ? `${code}: "${this.#name}"` : code;
+    return statusError(attempt.operation, response, { detail, transient });
+  }
+
+  get #awsHost(): string {
+    const { region } = this.#place;
+    return `s3.${region}.amazonaws.com${region.startsWith("cn-") ? ".cn" : ""}`;
+  }
+
+  /** The region may have been put right since the request's URL was made. */
+  #inRegion(request: HttpRequest): HttpRequest {
+    if (this.#endpoint || request.url.host.endsWith(this.#awsHost)) return request;
+    const url = new URL(request.url);
+    url.host = url.host.replace(/s3\.[^.]+\.amazonaws\.com(\.cn)?$/, this.#awsHost);
+    return { ...request, url };
+  }
+}
+
+function checkName(option: string, value: string, pattern: RegExp): string {
+  if (typeof value === "string" && pattern.test(value)) return value;
+  throw new InvalidArgumentError(
+    `The option "${option}" takes the name of a ${option}, received ${JSON.stringify(value)}`,
+  );
+}

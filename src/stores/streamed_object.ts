@@ -1,0 +1,108 @@
+import { InvalidArgumentError, LimitError, StoreError } from "../errors.ts";
+import { type ByteSource, PIECE_BYTES, streamSource } from "./byte_source.ts";
+import type { ObjectInfo, StoredObject } from "./store.ts";
+
+/** Room for `length` bytes of `key`. The length may come from an origin, and be absurd. */
+export function allocate(key: string, length: number): Uint8Array {
+  try {
+    return new Uint8Array(length);
+  } catch (cause) {
+    throw new LimitError(`Cannot hold ${length} bytes of "${key}" in memory`, { key, cause });
+  }
+}
+
+/** A range of an object that is still arriving. It gives exactly `range.length` bytes, or fails. */
+export class StreamedObject implements StoredObject {
+  readonly size: number;
+  readonly etag?: string;
+  readonly lastModified?: Date;
+  readonly range: StoredObject["range"];
+  readonly #key: string;
+  readonly #source: ByteSource;
+  #received = 0;
+  #ended = false;
+  #used = false;
+  #body?: ReadableStream<Uint8Array>;
+
+  constructor(
+    key: string,
+    info: ObjectInfo,
+    range: StoredObject["range"],
+    source: ByteSource | ReadableStream<Uint8Array>,
+  ) {
+    this.size = info.size;
+    this.etag = info.etag;
+    this.lastModified = info.lastModified;
+    this.range = range;
+    this.#key = key;
+    this.#source = "getReader" in source ? streamSource(source) : source;
+  }
+
+  get body(): ReadableStream<Uint8Array> {
+    let started = false;
+    return this.#body ??= new ReadableStream<Uint8Array>({
+      pull: async (controller) => {
+        if (!started) this.#claim();
+        started = true;
+        const piece = await this.#next(PIECE_BYTES);
+        if (piece) controller.enqueue(piece);
+        if (this.#ended) controller.close();
+      },
+      cancel: () => this.#source.cancel(),
+    }, { highWaterMark: 0 });
+  }
+
+  async bytes(): Promise<Uint8Array> {
+    this.#claim();
+    const { length } = this.range;
+    let piece = await this.#next(length);
+    if (this.#ended) return piece ?? new Uint8Array();
+    try {
+      const whole = allocate(this.#key, length);
+      for (; piece; piece = await this.#next(length - this.#received)) {
+        whole.set(piece, this.#received - piece.length);
+      }
+      return whole;
+    } finally {
+      this.#source.cancel();
+    }
+  }
+
+  #claim(): void {
+    const key = this.#key;
+    if (this.#used) throw new InvalidArgumentError(`The body of "${key}" is already used`, { key });
+    this.#used = true;
+  }
+
+  /** The last piece waits for the source's end, so that a bad body never looks complete. */
+  async #next(wanted: number): Promise<Uint8Array | undefined> {
+    if (this.#ended) return undefined;
+    try {
+      const piece = await this.#read(wanted);
+      if (piece && this.#received < this.range.length) return piece;
+      if (piece) await this.#read(1);
+      if (this.#received !== this.range.length) throw this.#wrongLength();
+      this.#ended = true;
+      return piece;
+    } catch (error) {
+      this.#source.cancel();
+      throw error;
+    }
+  }
+
+  async #read(wanted: number): Promise<Uint8Array | undefined> {
+    let piece = await this.#source.read(wanted);
+    while (piece?.length === 0) piece = await this.#source.read(wanted);
+    this.#received += piece?.length ?? 0;
+    return piece;
+  }
+
+  #wrongLength(): StoreError {
+    const { length } = this.range;
+    const count = this.#received > length ? "more" : this.#received;
+    return new StoreError(
+      `Cannot read "${this.#key}": expected ${length} bytes, received ${count}`,
+      { key: this.#key, transient: true },
+    );
+  }
+}
