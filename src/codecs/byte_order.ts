@@ -1,3 +1,4 @@
+import { wordSize } from "../format/byte_order.ts";
 import { elementCount, fieldSize, itemSize } from "../format/data_type.ts";
 import type { PackedType } from "./codec.ts";
 import { swapBytes } from "./kernels/swap_bytes.ts";
@@ -7,14 +8,6 @@ interface Run {
   readonly offset: number;
   readonly length: number;
   readonly word: 2 | 4 | 8;
-}
-
-/** The size of the units that a byte order applies to. Bytes and raw bits have none. */
-export function wordSize(dataType: PackedType["dataType"]): number {
-  if ("fields" in dataType) return Math.max(1, ...dataType.fields.map((f) => wordSize(f.dataType)));
-  if (dataType.name === "fixed_length_utf32") return 4;
-  if ("lengthBytes" in dataType) return 1;
-  return (itemSize(dataType) ?? 1) / (dataType.name.startsWith("complex") ? 2 : 1);
 }
 
 function runsOf({ dataType, endian }: PackedType, offset: number, count: number): Run[] {

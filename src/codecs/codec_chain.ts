@@ -45,7 +45,8 @@ export async function createChain(
   let context: CodecContext = { spec, input: "array", codecs };
   for (const { name, configuration = {} } of specs) {
     try {
-      const codec = await findCodec(name, codecs)(configuration, context);
+      const factory = await findCodec(name, codecs);
+      const codec = await factory(configuration, context);
       if ((codec.kind === "bytes-to-bytes") !== (context.input === "bytes")) {
         throw new MetadataError(
           `it is ${codec.kind}, but at its place in the list the chunk is ` +

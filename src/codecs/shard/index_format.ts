@@ -1,16 +1,11 @@
 import { MetadataError, UnsupportedError, type ZarrError } from "../../errors.ts";
+import { axesOf, isBytesCodec } from "../../format/codec_specs.ts";
 import { elementCount } from "../../format/data_type.ts";
 import type { CodecSpec } from "../../format/metadata.ts";
 import { dataViewOf } from "../../support/bytes.ts";
 import { cStrides } from "../../support/c_strides.ts";
 import { copyStrided, type Strided } from "../../support/copy_strided.ts";
-import {
-  type AxisOrder,
-  identityOrder,
-  parseAxisOrder,
-  permute,
-  unpermute,
-} from "../axis_order.ts";
+import { type AxisOrder, parseAxisOrder, permute, unpermute } from "../axis_order.ts";
 import { decodingError } from "../codec_error.ts";
 import { choiceSetting } from "../configuration.ts";
 import { crc32c } from "../kernels/checksums.ts";
@@ -26,7 +21,7 @@ export class IndexFormat {
   readonly #checksums: readonly boolean[];
 
   constructor(codecs: readonly CodecSpec[], rank: number) {
-    const at = codecs.findIndex(({ name }) => name === "bytes" || name === "endian");
+    const at = codecs.findIndex(isBytesCodec);
     if (at < 0) throw new MetadataError(`"index_codecs" must hold a "bytes" codec`);
     const endian = choiceSetting(
       codecs[at].configuration ?? {},
@@ -38,7 +33,7 @@ export class IndexFormat {
     this.#order = codecs.slice(0, at).reduce((order, { name, configuration = {} }) => {
       if (name !== "transpose") throw unsupportedIndexCodec(name);
       return permute(order, parseAxisOrder(configuration, rank + 1));
-    }, identityOrder(rank + 1));
+    }, axesOf(rank + 1));
     this.#checksums = codecs.slice(at + 1).map(({ name, configuration = {} }) => {
       if (name !== "crc32c" && name !== "numcodecs.crc32c") throw unsupportedIndexCodec(name);
       return choiceSetting(configuration, "location", ["start", "end"], "end") === "start";
