@@ -1,0 +1,83 @@
+import { bytesOf, utf8 } from "../support/bytes.ts";
+import type { RequestScope } from "../views/source.ts";
+import type { Handler } from "./handler_options.ts";
+import { addCorsHeaders } from "./http/cors.ts";
+import { withExactLength } from "./http/exact_length.ts";
+import { parseRequestPath } from "./request_path.ts";
+import type { Settings } from "./settings.ts";
+
+export type ResponseBody = string | Uint8Array | ReadableStream<Uint8Array> | null;
+
+/** One request, and the one way to answer it. */
+export class Exchange {
+  /** `""`, or `/t/<token>`: what every link must start with. */
+  readonly base: string;
+  /** The path after `base`, still percent-encoded. */
+  readonly path: string;
+  readonly scope: RequestScope;
+  readonly started: number = performance.now();
+  /** For how long the answer may be kept. Nothing is, until the request has been authorised. */
+  freshness: { readonly scope: "public" | "private"; readonly maxAge: number } | undefined;
+  readonly #search: string;
+  #query?: URLSearchParams;
+
+  constructor(
+    readonly request: Request,
+    readonly settings: Settings,
+    readonly environment: unknown,
+    context: Parameters<Handler>[2],
+  ) {
+    const { origin, base, path, search } = parseRequestPath(request);
+    this.base = base;
+    this.path = path;
+    this.#search = search;
+    const waitUntil = context && ((work: Promise<unknown>): void => context.waitUntil(work));
+    this.scope = { origin, waitUntil, cacheHits: 0, originReads: 0 };
+  }
+
+  get signal(): AbortSignal {
+    return this.request.signal;
+  }
+
+  get query(): URLSearchParams {
+    return this.#query ??= new URLSearchParams(this.#search);
+  }
+
+  /** The `Cache-Control` of an answer that may be kept for at most `limit` seconds. */
+  cacheControl(limit: number = Infinity): string {
+    if (!this.freshness) return "no-store";
+    const { scope } = this.freshness;
+    const maxAge = Math.min(this.freshness.maxAge, limit);
+    if (maxAge === Infinity) return `${scope}, max-age=31536000, immutable`;
+    return maxAge < 1 ? `${scope}, no-cache` : `${scope}, max-age=${Math.floor(maxAge)}`;
+  }
+
+  /** Adds the headers that every response has to `headers`, whose names are in lower case. */
+  respond(status: number, body: ResponseBody, headers: Record<string, string> = {}): Response {
+    const content = typeof body === "string" ? utf8(body) : body;
+    if (content instanceof Uint8Array) headers["content-length"] = `${content.length}`;
+    headers["cache-control"] ??= this.cacheControl();
+    headers["x-content-type-options"] = "nosniff";
+    headers["server-timing"] = this.#serverTiming();
+    if (this.freshness?.scope === "private") headers["vary"] = "Authorization";
+    addCorsHeaders(headers, this.request, this.settings.cors);
+    return new Response(this.#bodyOf(content, headers["content-length"]), { status, headers });
+  }
+
+  #bodyOf(content: Exclude<ResponseBody, string>, length: string | undefined): BodyInit | null {
+    if (content === null) return null;
+    const isHead = this.request.method === "HEAD";
+    if (content instanceof Uint8Array) return isHead ? null : bytesOf(content);
+    if (!isHead) return length === undefined ? content : withExactLength(content, Number(length));
+    content.cancel().catch(() => {});
+    return null;
+  }
+
+  #serverTiming(): string {
+    const reads = this.scope.originReads;
+    const duration = Math.round(performance.now() - this.started);
+    return `cache;desc=${
+      reads === 0 ? "hit" : "miss"
+    }, origin;desc=${reads}, total;dur=${duration}`;
+  }
+}

@@ -1,0 +1,49 @@
+import type { Store } from "../stores/store.ts";
+import type { Source } from "../views/source.ts";
+import { TranslatingView } from "../views/translating_view.ts";
+import type { Target } from "./access/authorize.ts";
+import type { Exchange } from "./exchange.ts";
+import { absent } from "./http/problem.ts";
+import { htmlListing } from "./listing/html_listing.ts";
+import { isFolder } from "./listing/is_folder.ts";
+import { propfind } from "./listing/propfind.ts";
+import type { ViewTarget } from "./listing/read_folder.ts";
+import { s3Listing } from "./listing/s3_listing.ts";
+import { serveObject } from "./objects/serve_object.ts";
+
+export const VIEWS = ["raw", "v3", "v2"] as const;
+type View = typeof VIEWS[number];
+
+function storeOf(view: View, source: Source): Store {
+  return view === "raw" ? source : new TranslatingView(source, view === "v3" ? 3 : 2);
+}
+
+function through(view: View, target: Target): ViewTarget {
+  const viewOf = (source: Source): Store => storeOf(view, source);
+  return { ...target, view, viewOf, store: viewOf(target.source) };
+}
+
+/** Relative, so that it holds behind any prefix. */
+function redirectToFolder(exchange: Exchange): Response {
+  const name = exchange.path.slice(exchange.path.lastIndexOf("/") + 1);
+  return exchange.respond(301, "", {
+    "location": `./${name}/`,
+    "cache-control": exchange.cacheControl(60),
+  });
+}
+
+/** Answers GET or HEAD with an object or a listing. */
+export async function serveView(exchange: Exchange, target: Target, view: View): Promise<Response> {
+  if (!target.isFolder) {
+    const response = await serveObject(exchange, storeOf(view, target.source), target.path);
+    if (response) return response;
+    if (!await isFolder(exchange, through(view, target))) throw absent(target.path);
+  }
+  if (!exchange.path.endsWith("/")) return redirectToFolder(exchange);
+  const listing = exchange.query.has("list-type") ? s3Listing : htmlListing;
+  return await listing(exchange, through(view, target));
+}
+
+export function servePropfind(exchange: Exchange, target: Target, view: View): Promise<Response> {
+  return propfind(exchange, through(view, target));
+}

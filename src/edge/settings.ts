@@ -1,0 +1,48 @@
+import { Lru } from "../support/lru.ts";
+import { checkSecret, type Grant } from "./access/token.ts";
+import type { HandlerOptions } from "./handler_options.ts";
+import { Mount, type MountDefinition } from "./mount.ts";
+
+const MIB = 2 ** 20;
+
+/** A handler's options with the defaults filled in, and its state. */
+export interface Settings {
+  readonly mounts: ReadonlyMap<string, Mount>;
+  readonly secret: string | undefined;
+  /** Tokens whose signature has been checked. */
+  readonly grants: Lru<Grant>;
+  readonly cors: NonNullable<HandlerOptions["cors"]>;
+  readonly log: HandlerOptions["log"];
+  readonly limits: Required<NonNullable<HandlerOptions["limits"]>>;
+}
+
+export function resolveSettings(
+  definitions: readonly (readonly [name: string, MountDefinition])[],
+  { secret, cors = "*", cache = {}, log, limits = {} }: Omit<HandlerOptions, "mounts">,
+): Settings {
+  // Not wherever it exists: outside Deno Deploy, Deno's Cache API is an unbounded folder on disk.
+  const isShared = cache.shared ?? navigator.userAgent === "Cloudflare-Workers";
+  const memory = new Lru<unknown>(cache.memoryBytes ?? 32 * MIB);
+  const storage = isShared && typeof caches !== "undefined" ? caches : undefined;
+
+  const mounts = new Map<string, Mount>();
+  for (const [name, definition] of definitions) {
+    if (definition.access === "token" || definition.writable) {
+      checkSecret(secret, `serve the mount "${name}", which needs tokens`);
+    }
+    mounts.set(name, new Mount(name, definition, { memory, storage }));
+  }
+  return {
+    mounts,
+    secret: secret || undefined,
+    grants: new Lru(MIB),
+    cors,
+    log,
+    limits: {
+      uploadBytes: limits.uploadBytes ?? 64 * MIB,
+      sliceBytes: limits.sliceBytes ?? 256 * MIB,
+      sliceChunks: limits.sliceChunks ?? 10_000,
+      listEntries: limits.listEntries ?? 100_000,
+    },
+  };
+}
