@@ -22,6 +22,7 @@ export function readObject(
   options: GetOptions,
 ): Promise<StoredObject | undefined> {
   const { range, ifMatch } = options;
+  if (range) checkRange(key, range);
   const first: FirstRead = shard
     ? { kind: "index", range: shard.levels[0].indexRange }
     : { kind: "body", range };
@@ -70,7 +71,6 @@ function readUntagged(
 ): MaybePromise<StoredObject | undefined> {
   const { visit, version: { key }, info } = reading;
   reading.bypassed = true;
-  if (range) checkRange(key, range);
   const isPastEnd = range && "offset" in range && range.offset >= info.size;
   const opened = ifMatch === undefined && !isPastEnd &&
     reading.takeOpened(resolveRange(key, range, info.size));

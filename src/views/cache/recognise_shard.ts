@@ -1,6 +1,8 @@
+import { loadNode } from "../../array/load_node.ts";
 import type { ShardLevel } from "../../codecs/shard/shard_level.ts";
 import { StoreError, ZarrError } from "../../errors.ts";
 import { parseChunkKey } from "../../format/chunk_key.ts";
+import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions } from "../../stores/store.ts";
 import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
 import type { Source } from "../source.ts";
@@ -53,7 +55,8 @@ export function recogniseShard(
   const known = tiers.memory.get<Finding>("array", path);
   const isFresh = known && known.foundAt > freshness.lastWrite &&
     visit.since - known.foundAt < LIFETIME_MILLISECONDS;
-  return andThen(isFresh ? known : find(visit, source, path, options), (finding) => {
+  const found = isFresh ? known : find(visit, source, path, deeper.length === 0, options);
+  return andThen(found, (finding) => {
     if (finding.goDeeper) return recogniseShard(visit, source, key, options, deeper);
     const { sharding } = finding;
     if (!sharding) return undefined;
@@ -65,23 +68,32 @@ export function recogniseShard(
   });
 }
 
-async function find(
-  { caches: { tiers, freshness } }: Visit,
+/** Only Zarr v3 has shards. A Zarr v2 array just ends the search, which saves probing its folders. */
+function find(
+  { caches: { tiers, freshness, flights }, scope }: Visit,
   source: Source,
   path: string,
+  isLast: boolean,
   options: AbortOptions,
 ): Promise<Finding> {
-  let finding: Finding = { goDeeper: true, foundAt: freshness.now() };
-  try {
-    const node = await source.node(path, options);
-    if (node?.kind === "array") {
-      finding = { ...finding, goDeeper: false };
-      finding = { ...finding, sharding: shardingOf(node, path) };
-    }
-  } catch (error) {
-    if (!(error instanceof ZarrError) || options.signal?.aborted) throw error;
-    if (error instanceof StoreError && error.transient) return { ...finding, goDeeper: false };
-  }
-  tiers.memory.set("array", path, finding, 8 * (finding.sharding?.signature.length ?? 0));
-  return finding;
+  return flights.run(
+    `\0array:${path}`,
+    async ({ signal }) => {
+      const foundAt = freshness.now();
+      let [goDeeper, sharding]: [boolean, Sharding?] = [true];
+      try {
+        const node = await loadNode(source, path, { format: 3, signal });
+        if (node?.kind === "array") [goDeeper, sharding] = [false, shardingOf(node, path)];
+        if (!node && !isLast) goDeeper = !await source.head(joinKey(path, ".zarray"), { signal });
+      } catch (error) {
+        if (!(error instanceof ZarrError)) throw error;
+        if (error instanceof StoreError && error.transient) return { goDeeper: false, foundAt };
+      }
+      const finding = { goDeeper, sharding, foundAt };
+      tiers.memory.set("array", path, finding, 8 * (sharding?.signature.length ?? 0));
+      return finding;
+    },
+    scope,
+    options.signal,
+  );
 }

@@ -1,4 +1,5 @@
 import { concat } from "../../support/bytes.ts";
+import { Lru } from "../../support/lru.ts";
 import type { RequestScope } from "../source.ts";
 import { CacheApi, type CacheApiOptions } from "./cache_api.ts";
 import { ExtentDirectory } from "./extent_directory.ts";
@@ -34,6 +35,8 @@ function joinable(listed: readonly Span[], added: Span): Span[] | undefined {
 export class SharedTier {
   readonly #api: CacheApi;
   readonly #directory: ExtentDirectory;
+  /** The extents that some request has lately set out to join. */
+  readonly #claimed = new Lru<true>(2 ** 17);
 
   constructor(options: CacheApiOptions) {
     this.#api = new CacheApi(options);
@@ -63,14 +66,17 @@ export class SharedTier {
 
   /** Extents that hold some or all of the ordered `pieces`. */
   async find(scope: RequestScope, version: Version, pieces: readonly Span[]): Promise<Extent[]> {
-    const isWhole = pieces[0].length === version.info?.size;
-    const listed = isWhole ? [] : await this.#directory.load(scope, version);
+    const whole = { offset: 0, length: version.info?.size ?? 0 };
+    const isWhole = pieces[0].length === whole.length;
+    const listed = isWhole ? [whole] : await this.#directory.load(scope, version);
     const byHolder = Map.groupBy(pieces, (piece) => listed.find((span) => contains(span, piece)));
     const unlisted = byHolder.get(undefined) ?? [];
     byHolder.delete(undefined);
     if (unlisted.length <= MOST_GUESSES) {
       for (const piece of unlisted) byHolder.set(piece, [piece]);
     }
+    // A whole object is never listed, which saves two calls for each chunk of an unsharded array.
+    if (listed.length === 0) byHolder.set(whole, [...pieces]);
     if (byHolder.size > this.#api.callsLeft(scope)) return [];
     const found = await Promise.all(
       [...byHolder].map(([holder, held]) => this.#cut(scope, version, holder!, coverOf(held))),
@@ -88,12 +94,15 @@ export class SharedTier {
     await Promise.all(extents.map((extent) => this.keep(scope, version, extent)));
     const spans = extents.map(({ offset, bytes }) => ({ offset, length: bytes.length }));
     if (spans[0].length === version.info?.size) return;
-    const run = joinable(this.#directory.add(version, spans), spans[0]);
+    const free = this.#directory.add(version, spans)
+      .filter((span) => !this.#claimed.get(nameOf(version, span)));
+    const run = joinable(free, spans[0]);
     if (run && this.#api.callsLeft(scope) > 2 * run.length) await this.#join(scope, version, run);
     await this.#directory.save(scope, version);
   }
 
   async #join(scope: RequestScope, version: Version, run: Span[]): Promise<void> {
+    for (const span of run) this.#claimed.set(nameOf(version, span), true, 0);
     const found = await Promise.all(run.map((span) => this.#cut(scope, version, span, span)));
     if (!found.every((extent) => extent !== undefined)) return;
     const bytes = concat(found.map((extent) => extent.bytes));
