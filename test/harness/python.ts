@@ -21,7 +21,7 @@ export async function pythonBin(name = "main") {
   await lock.lock(true);
   if (!existsSync(stamp)) {
     await run("python3", ["-m", "venv", folder]);
-    await run(`${folder}/bin/pip`, ["install", "--quiet", "-r", requirements]);
+    await run(`${folder}/bin/pip`, ["install", "--quiet", "--no-compile", "-r", requirements]);
     await Deno.writeTextFile(stamp, "");
   }
   return `${folder}/bin`;
