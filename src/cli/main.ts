@@ -1,4 +1,4 @@
-#!/usr/bin/env -S deno run -A --unstable-kv
+#!/usr/bin/env -S deno run -A --unstable-kv --unstable-no-legacy-abort
 /**
  * The `zarr-edge` command line, for Deno and Bun. Run it with `--help`.
  *

@@ -15,6 +15,7 @@ async function bundle(entry, plugins) {
     target: "es2024",
     conditions: ["workerd", "worker", "browser"],
     loader: { ".wasm": "copy" },
+    external: ["cloudflare:*"],
     logLevel: "silent",
     plugins,
   });
