@@ -6,7 +6,7 @@ export function readExtension(field: Field): { name: string; configuration: Fiel
   if (typeof field.value === "string") {
     return {
       name: field.value,
-      configuration: new Field({}, field.key, `${field.name}.configuration`),
+      configuration: new Field(undefined, field.key, `${field.name}.configuration`),
     };
   }
   if (!isJsonObject(field.value)) field.invalid('a name, or an object with a "name"');
