@@ -20,7 +20,7 @@ function transposeBits(rows: Int, rowSize: Int): void {
   }
 }
 
-export function bitShuffle(source: Int, target: Int, scratch: Int, count: Int, width: Int): void {
+export function bitShuffle(source: Int, target: Int, count: Int, width: Int, scratch: Int): void {
   shuffle(source, scratch, count, width);
   for (let plane = 0; plane < count * width; plane += count) {
     shuffle(scratch + plane, target + plane, count >> 3, 8);
@@ -29,7 +29,7 @@ export function bitShuffle(source: Int, target: Int, scratch: Int, count: Int, w
 }
 
 /** Overwrites `source`. */
-export function bitUnshuffle(source: Int, target: Int, scratch: Int, count: Int, width: Int): void {
+export function bitUnshuffle(source: Int, target: Int, count: Int, width: Int, scratch: Int): void {
   for (let plane = 0; plane < count * width; plane += count) {
     transposeBits(source + plane, count >> 3);
     unshuffle(source + plane, scratch + plane, count >> 3, 8);

@@ -22,7 +22,8 @@ export const CRC_SCRATCH: Int = WINDOW + WINDOW_SIZE + SLACK;
 // Entropy coding.
 export const CODE_LENGTHS: Int = CRC_SCRATCH + 32 * KIB;
 export const HISTOGRAM: Int = CODE_LENGTHS + KIB;
-export const DISTRIBUTION: Int = HISTOGRAM + 4 * KIB;
+export const SYMBOL_COUNTS: Int = HISTOGRAM + 4 * KIB;
+export const DISTRIBUTION: Int = SYMBOL_COUNTS + KIB;
 export const SYMBOL_SCRATCH: Int = DISTRIBUTION + KIB;
 export const HUFFMAN_TABLE: Int = SYMBOL_SCRATCH + 8 * KIB;
 export const DISTANCE_TABLE: Int = HUFFMAN_TABLE + 12 * KIB;

@@ -13,7 +13,7 @@ export const PREDEFINED: Int = 0;
 export const ONE_SYMBOL: Int = 1;
 export const DESCRIBED: Int = 2;
 
-const SYMBOL_COUNTS: Int[] = [36, 31, 53, 12];
+const ALPHABET_SIZES: Int[] = [36, 31, 53, 12];
 const MAX_LOGS: Int[] = [9, 8, 9, 6];
 
 // The lengths that have extra bits: from symbols 16 and 32 on.
@@ -38,7 +38,7 @@ export function tableOf(alphabet: Int): Int {
 }
 
 export function symbolCount(alphabet: Int): Int {
-  return SYMBOL_COUNTS[alphabet];
+  return ALPHABET_SIZES[alphabet];
 }
 
 export function maxLog(alphabet: Int): Int {

@@ -1,0 +1,64 @@
+// lz4-java's LZ4Block stream: blocks with a header each, and an empty one to end them.
+import type { JsonObject } from "../../format/json_value.ts";
+import { concat, dataViewOf, equalBytes, utf8 } from "../../support/bytes.ts";
+import type { BytesToBytesCodec, DecodeBounds } from "../codec.ts";
+import { integerSetting } from "../configuration.ts";
+import { ByteReader } from "./byte_reader.ts";
+import { corrupt, verifyChecksum } from "./corrupt.ts";
+import { GrowingOutput } from "./growing_output.ts";
+import { decodeLz4Block, lz4Encoder } from "./lz4.ts";
+import { encodeWith } from "./workspace.ts";
+import { xxhash32 } from "./xxhash32.ts";
+
+const MAGIC = /* @__PURE__ */ utf8("LZ4Block");
+const [RAW, COMPRESSED] = [0x10, 0x20];
+
+/** lz4-java keeps 28 bits of the hash. */
+function checksumOf(block: Uint8Array): number {
+  return block.length === 0 ? 0 : xxhash32(block, 0x9747b28c) & 0xfffffff;
+}
+
+function decode(encoded: Uint8Array, bounds: DecodeBounds): Uint8Array {
+  const reader = new ByteReader(encoded);
+  const output = new GrowingOutput(bounds);
+  // A stream that was flushed and not closed has no empty block, so its size must vouch for it.
+  for (let isWhole = false; !isWhole || reader.remaining > 0;) {
+    if (!equalBytes(reader.take(8), MAGIC)) throw corrupt("the data has no LZ4Block header");
+    const method = reader.byte() & 0xf0;
+    const [storedSize, size, checksum] = [4, 4, 4].map((width) => reader.littleEndian(width));
+    if (method === RAW ? storedSize !== size : method !== COMPRESSED) {
+      throw corrupt("an LZ4Block header is malformed");
+    }
+    const stored = reader.take(storedSize);
+    const start = output.extend(size);
+    output.bytes.set(method === RAW ? stored : decodeLz4Block(stored, size, true), start);
+    verifyChecksum("XXH32", checksum, checksumOf(output.since(start)));
+    isWhole = size === 0 || (bounds.exact && output.length === bounds.maxSize);
+  }
+  return output.since(0);
+}
+
+function encodeBlock(block: Uint8Array, blockSize: number): Uint8Array[] {
+  const compressed = encodeWith(lz4Encoder(1), block);
+  const stored = compressed.length < block.length ? compressed : block;
+  const header = new Uint8Array(13);
+  header[0] = (stored === block ? RAW : COMPRESSED) | Math.max(0, 22 - Math.clz32(blockSize - 1));
+  [stored.length, block.length, checksumOf(block)]
+    .forEach((field, i) => dataViewOf(header).setUint32(1 + 4 * i, field, true));
+  return [MAGIC, header, stored];
+}
+
+export function n5Lz4(configuration: JsonObject): BytesToBytesCodec {
+  const blockSize = integerSetting(configuration, "blockSize", [64, 2 ** 25], 65536);
+  return {
+    kind: "bytes-to-bytes",
+    decode,
+    encode(decoded): Uint8Array {
+      const parts: Uint8Array[] = [];
+      for (let i = 0; i <= Math.ceil(decoded.length / blockSize); i++) {
+        parts.push(...encodeBlock(decoded.subarray(i * blockSize, (i + 1) * blockSize), blockSize));
+      }
+      return concat(parts);
+    },
+  };
+}

@@ -1,0 +1,41 @@
+import type { CodecFactory, CodecRegistry } from "../codec.ts";
+import { adler32, crc32, crc32c } from "../kernels/checksums.ts";
+import { blosc } from "./blosc/blosc.ts";
+import { checksumCodec } from "./checksum.ts";
+import { fletcher32 } from "./fletcher32.ts";
+import { gzip } from "./gzip.ts";
+import { lz4 } from "./lz4.ts";
+import { shuffle } from "./shuffle.ts";
+import { zlib } from "./zlib.ts";
+import { zstd } from "./zstd.ts";
+
+const lzma: CodecFactory = async (configuration) =>
+  (await import("./lzma/lzma.ts")).lzma(configuration);
+
+function allCodecs(): CodecRegistry {
+  const ofNumcodecs: CodecRegistry = {
+    adler32: checksumCodec("Adler-32", adler32, "start"),
+    blosc,
+    bz2: async () => (await import("./bz2.ts")).bz2(),
+    crc32: checksumCodec("CRC-32", crc32, "start"),
+    crc32c: checksumCodec("CRC-32C", crc32c, "end"),
+    fletcher32: checksumCodec("Fletcher-32", fletcher32, "end"),
+    gzip,
+    lz4,
+    lzma,
+    shuffle,
+    zlib,
+    zstd,
+  };
+  return {
+    ...ofNumcodecs,
+    ...Object.fromEntries(
+      Object.entries(ofNumcodecs).map(([id, make]) => [`numcodecs.${id}`, make]),
+    ),
+    n5_lz4: async (configuration) => (await import("./n5_lz4.ts")).n5Lz4(configuration),
+    xz: lzma,
+  };
+}
+
+/** The compressors and checksums. Import this statically: see `kernels/wasm_module.ts`. */
+export const bytesToBytesCodecs: CodecRegistry = /* @__PURE__ */ allCodecs();
