@@ -35,3 +35,4 @@ export type { DataType, NumericTypeName, StructField, TimeUnit } from "./format/
 export type { JsonObject, JsonValue } from "./format/json_value.ts";
 export type { CodecSpec, Format } from "./format/metadata.ts";
 export type { Scalar } from "./format/scalar.ts";
+export * from "./views/mod.ts";

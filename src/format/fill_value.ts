@@ -1,6 +1,6 @@
 import { concat, decodeBase64, encodeBase64, encodeHex, equalBytes } from "../support/bytes.ts";
 import { type Endian, swapElement } from "./byte_order.ts";
-import { complexPart, dataTypeLabel, fieldSize, itemSize, numericKind } from "./data_type.ts";
+import { complexPart, dataTypeLabel, itemSize, numericKind } from "./data_type.ts";
 import type { DataType, Elements, StructField } from "./data_type.ts";
 import type { Field } from "./field.ts";
 import { isJsonArray, isJsonObject, type JsonValue } from "./json_value.ts";
@@ -110,15 +110,7 @@ export function fillToJson(
       const halves = [fill.subarray(0, fill.length / 2), fill.subarray(fill.length / 2)];
       return halves.map((half) => floatToJson(complexPart(dataType), half, format));
     }
-    if (dataType.name === "raw" && format === 3) return [...fill];
-    if ("fields" in dataType) {
-      if (format !== 3) return encodeBase64(swapElement(dataType, fill, endian));
-      let at = 0;
-      return Object.fromEntries(dataType.fields.map((field) => [
-        field.name,
-        fillToJson(field.dataType, fill.subarray(at, at += fieldSize(field)), format),
-      ]));
-    }
+    if ("fields" in dataType) return encodeBase64(swapElement(dataType, fill, endian));
   }
   const value = scalarOf(dataType, fill);
   if (typeof value === "bigint" && Number.isSafeInteger(Number(value))) return Number(value);

@@ -11,7 +11,7 @@ import { n5BlockCodec } from "./n5/parse_n5.ts";
 import { withDocuments } from "./node_documents.ts";
 import { v2Codecs } from "./v2/v2_codecs.ts";
 import { parseCodecSpecs } from "./v3/codecs.ts";
-import { isOptional } from "./v3/extension.ts";
+import { isExtensionField } from "./v3/parse_v3.ts";
 import { v3Codecs } from "./v3/v3_codecs.ts";
 import { attributesFor } from "./xarray_fill.ts";
 
@@ -58,14 +58,16 @@ function sameBytesCodecs(array: ArrayMetadata, format: Format): readonly CodecSp
   return format === 3 ? v3Codecs(array) : v2Codecs(array) && array.codecs;
 }
 
-/** Gives `draft` documents of its own. Zarr v3's optional extensions stay within Zarr v3. */
+/** Gives `draft` documents of its own. Within Zarr v3, extensions keep their stored spelling. */
 function finished<Node extends NodeMetadata>(draft: Node): Node {
   const node = withDocuments({ ...draft, documents: {} }, "");
   const stored = draft.documents["zarr.json"];
   if (node.format !== 3 || !stored) return node;
-  const isExtension = (name: string): boolean =>
-    name !== "attributes" && name !== "consolidated_metadata" && isOptional(stored[name]);
-  const document = { ...node.documents["zarr.json"], ...filterJson(stored, isExtension) };
+  const hasRivalNames = node.kind === "array" && stored.fill_value !== null &&
+    ["raw", "struct", "bytes"].includes(node.dataType.name);
+  const isKept = (name: string): boolean =>
+    name === "data_type" || name === "fill_value" ? hasRivalNames : isExtensionField(name);
+  const document = { ...node.documents["zarr.json"], ...filterJson(stored, isKept) };
   return { ...node, documents: { "zarr.json": document } };
 }
 

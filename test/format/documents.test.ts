@@ -65,6 +65,11 @@ test("translating spells codecs as the other format's clients do", () => {
     );
 });
 
+test("within Zarr v3, extensions keep their spelling", () => {
+  const stored = { data_type: "r16", fill_value: [1, 2], x: { must_understand: false } };
+  expect(translateArray(v3(stored), 3).metadata.documents["zarr.json"]).to.deep.include(stored);
+});
+
 test("chunks are recoded exactly where the other format cannot describe their bytes", () => {
   const cube = (order, edges) =>
     v3({
@@ -83,6 +88,7 @@ test("chunks are recoded exactly where the other format cannot describe their by
     [v2({ filters: [{ id: "delta", dtype: "<u1" }] }), 3, "recode"],
     [v2({ filters: [{ id: "shuffle" }, { id: "delta", dtype: "<i2" }] }), 3, "recode"],
     [v2({ dtype: [["a", "<i2"], ["b", ">i2"]] }), 3, "recode"],
+    [v2({ dtype: [["b", ">i2"]] }), 3, "recode"],
     [n5(), 3, "recode"],
     [n5(), "n5", "same"],
   ];

@@ -124,12 +124,12 @@ test("NumPy's types and Zarr v3's name each other", () => {
     ["<f2", "float16"],
     ["bfloat16", "bfloat16"],
     [">c16", "complex128"],
-    ["|V3", "r24"],
+    ["|V3", sized("raw_bytes", 3)],
     ["|S5", sized("null_terminated_bytes", 5)],
     [">U5", sized("fixed_length_utf32", 20)],
     ["<M8[10us]", time("us", 10)],
     ["<M8", time("generic", 1)],
-    [[["x", ">u2"], ["y", ">f4"]], point],
+    [[["x", ">u2"]], { name: "structured", configuration: { fields: [["x", "uint16"]] } }],
   ];
   for (const [dtype, type] of pairs) {
     const { dataType, endian } = parseDtype(dtype, "k");

@@ -61,10 +61,11 @@ export function parseDataType(json: JsonValue | undefined, key: string): DataTyp
 }
 
 function structFieldToJson({ name, dataType, shape }: StructField): JsonValue {
-  if (!shape) return { name, data_type: dataTypeToJson(dataType) };
+  if (!shape) return [name, dataTypeToJson(dataType)];
   throw new UnsupportedError(`Zarr v3 has no sub-array fields, and "${name}" is one`);
 }
 
+/** Where a type has two spellings, this is the one that zarr-python 3.1 reads. */
 export function dataTypeToJson(dataType: DataType): JsonValue {
   const { name } = dataType;
   switch (name) {
@@ -75,14 +76,16 @@ export function dataTypeToJson(dataType: DataType): JsonValue {
     case "null_terminated_bytes":
       return { name, configuration: { length_bytes: dataType.lengthBytes } };
     case "raw":
-      return `r${dataType.lengthBytes * 8}`;
+      return { name: "raw_bytes", configuration: { length_bytes: dataType.lengthBytes } };
     case "struct":
-      return { name, configuration: { fields: dataType.fields.map(structFieldToJson) } };
+      return {
+        name: "structured",
+        configuration: { fields: dataType.fields.map(structFieldToJson) },
+      };
     case "object":
       throw new UnsupportedError("Zarr v3 has no data type for arbitrary objects");
     case "unknown":
       return dataType.definition;
-    // The only name for it that every release of zarr-python 3.1 and later reads.
     case "bytes":
       return "variable_length_bytes";
     default:

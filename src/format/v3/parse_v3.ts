@@ -22,6 +22,10 @@ const ARRAY_FIELDS = [
   "storage_transformers",
 ];
 
+export function isExtensionField(name: string): boolean {
+  return !ARRAY_FIELDS.includes(name) && !GROUP_FIELDS.includes(name);
+}
+
 /** The draft marked its root `zarr.json` with a URL where the version now is. */
 export function refuseDraftLayout(root: Field): void {
   const version = root.member("zarr_format").value;

@@ -29,7 +29,9 @@ function aroundBytes(
   const count = after.findIndex((codec) => !isArrayFilter(codec));
   const moved = portableFilters(after.splice(0, count < 0 ? after.length : count), dataType);
   const compressor = after[0] && isArrayCompressor(after[0]) ? after.shift() : undefined;
-  if (!moved || (isBig && (moved.filters.length > 0 || compressor))) return undefined;
+  // zarr-python takes every struct for little-endian, whatever `bytes` says.
+  const needsLittle = compressor || moved?.filters.length || dataType.name === "struct";
+  if (!moved || (isBig && needsLittle)) return undefined;
   // zarr-python's Zarr v3 form of this filter does not see that it changes the type.
   if (moved.filters.some((f) => f.name === "numcodecs.quantize" && !onlyRounds(f))) {
     return undefined;
