@@ -13,7 +13,7 @@ export interface FieldView {
   readonly strides: readonly number[];
 }
 
-interface Location {
+export interface Location {
   readonly store: Store;
   readonly path: string;
   readonly codecs?: CodecRegistry;

@@ -1,7 +1,10 @@
 import type { CodecRegistry } from "../codecs/codec.ts";
-import type { Format } from "../format/metadata.ts";
+import { InvalidArgumentError } from "../errors.ts";
+import type { Format, NodeMetadata } from "../format/metadata.ts";
 import { normalizePath } from "../stores/keys.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
+import { describeValue } from "../support/describe_value.ts";
+import type { Location } from "./handle.ts";
 import { loadNode } from "./load_node.ts";
 import { requireNode } from "./require_node.ts";
 import type { DataTypeName } from "./values.ts";
@@ -20,6 +23,29 @@ export interface OpenOptions extends AbortOptions {
 export interface OpenGroupOptions extends OpenOptions {
   /** Whether to take children from consolidated metadata, where there is some. True by default. */
   readonly consolidated?: boolean;
+}
+
+async function openNode<K extends NodeMetadata["kind"]>(
+  root: Store,
+  givenPath: string,
+  kind: K,
+  { format, codecs, signal, consolidated = true }: OpenGroupOptions,
+): Promise<Location & { metadata: NodeMetadata & { kind: K } }> {
+  if (typeof root?.get !== "function" || typeof givenPath !== "string") {
+    throw new InvalidArgumentError(
+      `Cannot open the ${kind}: expected a Store, such as new HttpStore(url), and a path, ` +
+        `received ${describeValue(root)} and ${describeValue(givenPath)}`,
+    );
+  }
+  if (format !== undefined && ![3, 2, "n5"].includes(format)) {
+    throw new InvalidArgumentError(
+      `Cannot open the ${kind}: format is 3, 2 or "n5", received ${describeValue(format)}`,
+    );
+  }
+  const path = normalizePath(givenPath);
+  const store = await root.snapshot?.({ signal }) ?? root;
+  const node = await loadNode(store, path, { format, signal, consolidated, kind });
+  return { store, path, codecs, metadata: requireNode(node, path, kind) };
 }
 
 /**
@@ -42,11 +68,8 @@ export async function openArray<T extends DataTypeName = DataTypeName>(
   path: string = "",
   options: OpenOptions & ExpectedType<T> = {},
 ): Promise<ZarrArray<T>> {
-  const { format, codecs, signal } = options;
-  const key = normalizePath(path);
-  const node = await loadNode(store, key, { format, signal, kind: "array" });
   return arrayFrom(
-    { store, path: key, codecs, metadata: requireNode(node, key, "array") },
+    await openNode(store, path, "array", { ...options, consolidated: false }),
     options,
   );
 }
@@ -70,10 +93,8 @@ export async function openArray<T extends DataTypeName = DataTypeName>(
 export async function openGroup(
   store: Store,
   path: string = "",
-  { format, codecs, signal, consolidated = true }: OpenGroupOptions = {},
+  options: OpenGroupOptions = {},
 ): Promise<ZarrGroup> {
-  const key = normalizePath(path);
-  const node = await loadNode(store, key, { format, signal, consolidated, kind: "group" });
-  const metadata = requireNode(node, key, "group");
-  return groupFrom({ store, path: key, codecs, metadata, consolidated: consolidated && undefined });
+  const handle = await openNode(store, path, "group", options);
+  return groupFrom(options.consolidated === false ? { ...handle, consolidated: false } : handle);
 }

@@ -1,7 +1,6 @@
 import { dataViewOf } from "./bytes.ts";
 
-// Bytes move as integers, since a float may lose a NaN's payload, and through a DataView, which
-// needs no alignment and keeps each loop to one type.
+// Bytes move through a DataView, which needs no alignment and keeps each loop to one type.
 
 /** `count` steps, of `from` entries in the source and `to` in the target. */
 export interface Loop {
@@ -23,7 +22,7 @@ type LineCopier = (
 ) => void;
 
 /** From this many bytes on, a native copy repays the view that it needs. */
-const LONG_RUN = 256;
+const LONG_RUN = 512;
 
 const copyBytes: LineCopier = (source, target, from, to, { count, from: read, to: write }) => {
   for (let i = 0; i < count; i++, from += read, to += write) {
@@ -43,11 +42,34 @@ const copyWords: LineCopier = (source, target, from, to, { count, from: read, to
   }
 };
 
+function copyExactly(
+  source: DataView,
+  target: DataView,
+  from: number,
+  to: number,
+  run: number,
+): void {
+  let at = 0;
+  for (; at + 4 <= run; at += 4) target.setInt32(to + at, source.getInt32(from + at, true), true);
+  for (; at < run; at++) target.setUint8(to + at, source.getUint8(from + at));
+}
+
+/** A float is the widest thing that a script can move, and only a NaN may not keep its bits. */
 const copyRuns: LineCopier = (source, target, from, to, { count, from: read, to: write }, run) => {
   for (let i = 0; i < count; i++, from += read, to += write) {
     let at = 0;
-    for (; at + 4 <= run; at += 4) target.setInt32(to + at, source.getInt32(from + at, true), true);
-    for (; at < run; at++) target.setUint8(to + at, source.getUint8(from + at));
+    for (; at + 32 <= run; at += 32) {
+      const a = source.getFloat64(from + at, true);
+      const b = source.getFloat64(from + at + 8, true);
+      const c = source.getFloat64(from + at + 16, true);
+      const d = source.getFloat64(from + at + 24, true);
+      if (a !== a || b !== b || c !== c || d !== d) break;
+      target.setFloat64(to + at, a, true);
+      target.setFloat64(to + at + 8, b, true);
+      target.setFloat64(to + at + 16, c, true);
+      target.setFloat64(to + at + 24, d, true);
+    }
+    if (at < run) copyExactly(source, target, from + at, to + at, run - at);
   }
 };
 

@@ -1,11 +1,13 @@
 import type { Chunk } from "../../codecs/codec.ts";
-import { chunkPipelines } from "../../codecs/chunk_pipelines.ts";
+import { type ChunkPipelines, chunkPipelines } from "../../codecs/chunk_pipelines.ts";
 import { MAX_CHUNK_BYTES } from "../../codecs/limits.ts";
+import type { Pipeline } from "../../codecs/pipeline.ts";
 import type { ShardIndex } from "../../codecs/shard/shard_index.ts";
 import { type ShardLayout, shardLayoutOf } from "../../codecs/shard/shard_layout.ts";
 import { CorruptDataError } from "../../errors.ts";
 import { chunkKey } from "../../format/chunk_key.ts";
 import { elementCount, itemSize } from "../../format/data_type.ts";
+import { chunkLength, regularChunkShape } from "../../format/grid.ts";
 import { joinKey } from "../../stores/keys.ts";
 import type { ObjectInfo } from "../../stores/store.ts";
 import { Lru } from "../../support/lru.ts";
@@ -28,8 +30,10 @@ const sources = new WeakMap<ArrayHandle, ChunkSource>();
 export class ChunkSource {
   readonly layout: ShardLayout | undefined;
   readonly indexes: Lru<VersionedIndex> = new Lru(INDEX_CACHE_BYTES);
-  readonly pipelineFor: ReturnType<typeof chunkPipelines>;
+  readonly #pipelineFor: ChunkPipelines;
   readonly #itemSize: number | undefined;
+  /** The one pipeline of a regular grid, which saves a look-up for each chunk. */
+  #pipeline: Pipeline | undefined;
 
   static of(handle: ArrayHandle): ChunkSource {
     const source = sources.get(handle) ?? new ChunkSource(handle);
@@ -41,8 +45,16 @@ export class ChunkSource {
     const { metadata, path: key, codecs } = handle;
     this.layout = shardLayoutOf(metadata, key);
     const chain = this.layout?.chunkCodecs ?? metadata.codecs;
-    this.pipelineFor = chunkPipelines(chain, metadata, { codecs, key });
+    this.#pipelineFor = chunkPipelines(chain, metadata, { codecs, key });
     this.#itemSize = itemSize(metadata.dataType);
+  }
+
+  /** Makes the codecs, so that an unknown one is named even where no chunk is stored. */
+  async prepare(): Promise<void> {
+    const { grid } = this.handle.metadata;
+    const shape = this.layout?.chunkShape ?? regularChunkShape(grid);
+    if (shape) this.#pipeline ??= await this.#pipelineFor(shape);
+    else await this.#pipelineFor(grid.map((edges) => chunkLength(edges, 0)));
   }
 
   keyOf(coordinates: readonly number[]): string {
@@ -72,7 +84,7 @@ export class ChunkSource {
     use: (chunk: Chunk) => void,
   ): MaybePromise<void> {
     return andThen(
-      this.pipelineFor(shape),
+      this.#pipeline ?? this.#pipelineFor(shape),
       (pipeline) => andThen(pipeline.decode(bytes, key, true), use),
     );
   }

@@ -40,6 +40,7 @@ export async function readParts(
       `Cannot read: concurrency is a whole number from 1, received ${describeValue(concurrency)}`,
     );
   }
+  await source.prepare();
   signal?.throwIfAborted();
   const stop = new AbortController();
   const forward = (): void => stop.abort(signal?.reason);
@@ -50,8 +51,6 @@ export async function readParts(
   try {
     await forEachConcurrently(parts, concurrency, async (part) => {
       try {
-        // First, so that an unknown codec is named even where no chunk is stored.
-        await source.pipelineFor(layout?.chunkShape ?? part.shape);
         await (layout
           ? readShard(read, layout.levels(part.coordinates), part)
           : readChunk(read, part));
