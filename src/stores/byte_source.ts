@@ -36,3 +36,8 @@ export function sliceSource(source: ByteSource, offset: number, length: number):
     cancel: () => source.cancel(),
   };
 }
+
+export function bufferSource(bytes: Uint8Array): ByteSource {
+  const pieces = [bytes];
+  return { read: () => Promise.resolve(pieces.pop()), cancel() {} };
+}

@@ -33,3 +33,5 @@ export type {
   Store,
   StoredObject,
 } from "./store.ts";
+export { fromZarrita, toZarrita, type ZarritaReadable, type ZarritaStore } from "./zarrita.ts";
+export { ZipStore } from "./zip.ts";

@@ -1,5 +1,5 @@
 import { PreconditionError, StoreError } from "../../errors.ts";
-import { type ByteSource, PIECE_BYTES } from "../byte_source.ts";
+import { bufferSource, type ByteSource, PIECE_BYTES } from "../byte_source.ts";
 import type { GetOptions, ObjectInfo, StoredObject } from "../store.ts";
 import { BufferedObject, checkRange } from "../stored_object.ts";
 import { StreamedObject } from "../streamed_object.ts";
@@ -50,9 +50,7 @@ export function reporting(source: ByteSource, attempt: Attempt): ByteSource {
 }
 
 function sourceOf({ body }: Answer): ByteSource {
-  if (!(body instanceof Uint8Array)) return body;
-  const pieces = [body];
-  return { read: () => Promise.resolve(pieces.pop()), cancel() {} };
+  return body instanceof Uint8Array ? bufferSource(body) : body;
 }
 
 function resuming(remote: Remote, ask: Ask, attempt: Attempt, first: Answer): ByteSource {
