@@ -33,5 +33,7 @@ export type {
   Store,
   StoredObject,
 } from "./store.ts";
+export { UnstorageStore, type UnstorageStoreOptions } from "./unstorage.ts";
+export type { UnstorageStorage } from "./unstorage/items.ts";
 export { fromZarrita, toZarrita, type ZarritaReadable, type ZarritaStore } from "./zarrita.ts";
 export { ZipStore } from "./zip.ts";
