@@ -73,9 +73,12 @@ export class HttpClient {
     if (trusted) await this.#sign?.(method, url, headers);
     if (!request.negotiate) headers.set("accept-encoding", "identity");
     const redirect = this.inBrowser && this.#mayFollowUnseen(request) ? "follow" : "manual";
+    const init = { method, headers, body: body && bytesOf(body), redirect, signal } as const;
+    // Without this, Bun decodes even a range of compressed bytes, and fails.
+    const decoding = { decompress: request.negotiate === true };
     // Not called as a method, which workerd refuses.
     const send = this.#options.fetch ?? fetch;
-    return await send(url.href, { method, headers, body: body && bytesOf(body), redirect, signal });
+    return await send(url.href, { ...init, ...decoding });
   }
 
   /** A browser drops `Authorization` on the way to another origin, but no other header. */
