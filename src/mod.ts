@@ -28,6 +28,13 @@ export {
   slice,
 } from "./array/selection/selection.ts";
 export type { ArrayData, DataTypeName, ValuesByType } from "./array/values.ts";
+export type { AppendOptions } from "./array/write/append.ts";
+export { consolidateMetadata } from "./array/write/consolidate_metadata.ts";
+export { createArray } from "./array/write/create_array.ts";
+export type { CreateArrayOptions } from "./array/write/create_array_options.ts";
+export { createGroup } from "./array/write/create_group.ts";
+export type { CreateOptions } from "./array/write/create_options.ts";
+export type { WriteOptions } from "./array/write/write_options.ts";
 export { type ArrayChunk, type ExpectedType, ZarrArray } from "./array/zarr_array.ts";
 export { type GroupChild, ZarrGroup } from "./array/zarr_group.ts";
 export * from "./errors.ts";

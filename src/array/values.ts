@@ -68,7 +68,9 @@ export interface ArrayData<T extends DataTypeName = DataTypeName> {
 
 type Values = ValuesByType[DataTypeName];
 
-function typedArrayOf(name: DataTypeName): (new (buffer: ArrayBuffer) => Values) | undefined {
+export function typedArrayOf(
+  name: DataTypeName,
+): (new (buffer: ArrayBuffer) => Values) | undefined {
   const constructors: Partial<Record<DataTypeName, new (buffer: ArrayBuffer) => Values>> = {
     int8: Int8Array,
     int16: Int16Array,

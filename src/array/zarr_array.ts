@@ -2,9 +2,10 @@ import { shardLayoutOf } from "../codecs/shard/shard_layout.ts";
 import { InvalidArgumentError } from "../errors.ts";
 import { type DataType, dataTypeLabel } from "../format/data_type.ts";
 import { chunkLength } from "../format/grid.ts";
-import type { JsonObject } from "../format/json_value.ts";
-import type { CodecSpec, Format } from "../format/metadata.ts";
+import type { JsonObject, JsonValue } from "../format/json_value.ts";
+import type { ArrayMetadata, CodecSpec, Format } from "../format/metadata.ts";
 import { type Scalar, scalarOf } from "../format/scalar.ts";
+import type { AbortOptions } from "../stores/store.ts";
 import { fieldFill, fieldOf } from "./field_of.ts";
 import { type ArrayHandle, dataTypeOf, shapeOf } from "./handle.ts";
 import { readChunks } from "./read/read_chunks.ts";
@@ -12,6 +13,14 @@ import { readElements } from "./read/read_elements.ts";
 import type { ReadOptions } from "./read/read_options.ts";
 import type { Selection } from "./selection/selection.ts";
 import { type ArrayData, type DataTypeName, toValues, type ValuesByType } from "./values.ts";
+import { append, type AppendOptions } from "./write/append.ts";
+import { requireWholeArray } from "./write/change_shape.ts";
+import { deleteNode } from "./write/delete_node.ts";
+import { keepRows } from "./write/keep_rows.ts";
+import { resize } from "./write/resize.ts";
+import { set } from "./write/set.ts";
+import { updateAttributes } from "./write/update_attributes.ts";
+import type { WriteOptions } from "./write/write_options.ts";
 
 /** One chunk's share of a selection. Its elements ascend along each dimension, and none is dropped. */
 export interface ArrayChunk<T extends DataTypeName = DataTypeName> extends ArrayData<T> {
@@ -157,5 +166,60 @@ export class ZarrArray<T extends DataTypeName = DataTypeName> {
     for await (const piece of readChunks(this.#handle, selection, options)) {
       yield { ...piece, data: toValues(piece.data, this.dataType) as ValuesByType[T] };
     }
+  }
+
+  /**
+   * Writes to a selection, or with `null` to the whole array. `value` is `{ data, shape }` as `get`
+   * would give it, or one element for every position. It must not change until the write is done.
+   */
+  set(
+    selection: Selection | null,
+    value: ArrayData<T> | Scalar,
+    options?: WriteOptions,
+  ): Promise<void> {
+    return set(this.#handle, selection, value, options);
+  }
+
+  /** Changes the shape. What falls outside it is deleted, and what comes inside is the fill value. */
+  async resize(shape: readonly number[], options?: WriteOptions): Promise<void> {
+    this.#adopt(await resize(this.#handle, shape, options));
+  }
+
+  /** Adds to the end of a dimension as it is stored now. Gives the position where `value` starts. */
+  async append(value: ArrayData<T>, options?: AppendOptions): Promise<number> {
+    const handle = this.#handle;
+    const { metadata, start } = await append(handle, value, options);
+    // A later append through this object may have finished first.
+    const { shape } = this.#handle.metadata;
+    if (this.#handle === handle || metadata.shape.some((n, i) => n > shape[i])) {
+      this.#adopt(metadata);
+    }
+    return start;
+  }
+
+  /**
+   * Cuts the first dimension down to the rows that `mask` keeps. If that is interrupted, no such row
+   * is lost, and the same call finishes it.
+   */
+  async keepRows(mask: readonly boolean[] | Uint8Array, options?: WriteOptions): Promise<void> {
+    this.#adopt(await keepRows(this.#handle, mask, options));
+  }
+
+  /** Sets the attributes that `changes` names, and removes those that it gives as `undefined`. */
+  async updateAttributes(
+    changes: Readonly<Record<string, JsonValue | undefined>>,
+    options?: AbortOptions,
+  ): Promise<void> {
+    this.#adopt(await updateAttributes(this.#handle, changes, options));
+  }
+
+  /** Deletes the array and its chunks. */
+  async delete(options?: WriteOptions): Promise<void> {
+    requireWholeArray(this.#handle, "delete");
+    await deleteNode(this.#handle, options);
+  }
+
+  #adopt(metadata: ArrayMetadata): void {
+    this.#handle = { ...this.#handle, metadata };
   }
 }

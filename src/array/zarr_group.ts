@@ -1,6 +1,6 @@
 import { ZarrError } from "../errors.ts";
 import { type Consolidated, consolidatedBelow, parseConsolidated } from "../format/consolidated.ts";
-import type { JsonObject } from "../format/json_value.ts";
+import type { JsonObject, JsonValue } from "../format/json_value.ts";
 import type { ArrayMetadata, Format, GroupMetadata, NodeMetadata } from "../format/metadata.ts";
 import { parseNode } from "../format/parse_node.ts";
 import { joinKey, normalizePath } from "../stores/keys.ts";
@@ -10,6 +10,9 @@ import { listChildren } from "./list_children.ts";
 import { loadNode } from "./load_node.ts";
 import { requireNode } from "./require_node.ts";
 import type { DataTypeName } from "./values.ts";
+import { deleteNode } from "./write/delete_node.ts";
+import { updateAttributes } from "./write/update_attributes.ts";
+import type { WriteOptions } from "./write/write_options.ts";
 import { arrayFrom, type ExpectedType, type ZarrArray } from "./zarr_array.ts";
 
 /** A member of a group. One whose metadata cannot be read does not hide the others. */
@@ -94,6 +97,20 @@ export class ZarrGroup {
   async openGroup(path: string, options: AbortOptions = {}): Promise<ZarrGroup> {
     const name = normalizePath(path);
     return this.#groupAt(name, await this.#load(name, "group", options));
+  }
+
+  /** Sets the attributes that `changes` names, and removes those that it gives as `undefined`. */
+  async updateAttributes(
+    changes: Readonly<Record<string, JsonValue | undefined>>,
+    options?: AbortOptions,
+  ): Promise<void> {
+    const metadata = await updateAttributes(this.#handle, changes, options);
+    this.#handle = { ...this.#handle, metadata };
+  }
+
+  /** Deletes the group and everything below it. */
+  delete(options?: WriteOptions): Promise<void> {
+    return deleteNode(this.#handle, options);
   }
 
   #consolidated(): Consolidated | undefined {

@@ -1,17 +1,14 @@
-import { axesOf } from "../format/codec_specs.ts";
+import { transposeOrder } from "../format/codec_specs.ts";
 import type { JsonObject } from "../format/json_value.ts";
-import { badSetting, integersSetting } from "./configuration.ts";
+import { badSetting } from "./configuration.ts";
 
 /** For each encoded axis, the decoded axis that it is. */
 export type AxisOrder = readonly number[];
 
-/** The order that a `transpose` codec gives. Early Zarr v3 writers used "C" and "F". */
 export function parseAxisOrder(configuration: JsonObject, rank: number): AxisOrder {
-  if (configuration.order === "C") return axesOf(rank);
-  if (configuration.order === "F") return axesOf(rank).reverse();
-  const order = integersSetting(configuration, "order", rank, 0);
-  if (order.every((axis) => axis < rank) && new Set(order).size === rank) return order;
-  throw badSetting(configuration, "order", `each axis from 0 to ${rank - 1} once`);
+  const order = transposeOrder({ name: "transpose", configuration }, rank);
+  if (order) return order;
+  throw badSetting(configuration, "order", `a list with each axis from 0 to ${rank - 1} once`);
 }
 
 /** Values by decoded axis, as values by encoded axis. */

@@ -57,6 +57,10 @@ export class ChunkSource {
     else await this.#pipelineFor(grid.map((edges) => chunkLength(edges, 0)));
   }
 
+  pipelineFor(shape: readonly number[]): MaybePromise<Pipeline> {
+    return this.#pipeline ?? this.#pipelineFor(shape);
+  }
+
   keyOf(coordinates: readonly number[]): string {
     return joinKey(this.handle.path, chunkKey(this.handle.metadata.keyEncoding, coordinates));
   }
@@ -84,7 +88,7 @@ export class ChunkSource {
     use: (chunk: Chunk) => void,
   ): MaybePromise<void> {
     return andThen(
-      this.#pipeline ?? this.#pipelineFor(shape),
+      this.pipelineFor(shape),
       (pipeline) => andThen(pipeline.decode(bytes, key, true), use),
     );
   }

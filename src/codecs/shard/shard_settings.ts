@@ -1,4 +1,4 @@
-import { axesOf } from "../../format/codec_specs.ts";
+import { identityOrder } from "../../format/codec_specs.ts";
 import type { JsonObject } from "../../format/json_value.ts";
 import type { CodecSpec } from "../../format/metadata.ts";
 import { parseCodecSpecs } from "../../format/v3/codecs.ts";
@@ -21,7 +21,7 @@ export function parseShardSettings(
   configuration: JsonObject,
   rank: number,
   key: string,
-  order: AxisOrder = axesOf(rank),
+  order: AxisOrder = identityOrder(rank),
 ): ShardSettings {
   const indexCodecs = parseCodecSpecs(configuration.index_codecs, key, "index_codecs");
   const location = choiceSetting(configuration, "index_location", ["start", "end"], "end");

@@ -1,0 +1,147 @@
+import {
+  AlreadyExistsError,
+  PreconditionError,
+  UnsupportedError,
+  ZarrError,
+} from "../../errors.ts";
+import { parseChunkKey } from "../../format/chunk_key.ts";
+import type { Format, GroupMetadata, NodeMetadata } from "../../format/metadata.ts";
+import { joinKey, prefixOf } from "../../stores/keys.ts";
+import type { Store } from "../../stores/store.ts";
+import { MissingRootError } from "../../stores/store_errors.ts";
+import { equalBytes } from "../../support/bytes.ts";
+import { isNodeError } from "../list_children.ts";
+import { loadNode } from "../load_node.ts";
+import { ancestorsOf } from "./ancestors_of.ts";
+import { deleteKeys, deleteNode } from "./delete_node.ts";
+import { type PreparedNode, prepareNode } from "./prepare_node.ts";
+import { refreshConsolidated } from "./refresh_consolidated.ts";
+import { retryConflicts } from "./retry_conflicts.ts";
+import { keysBelow } from "./stored_objects.ts";
+import { refuseWrite } from "./to_elements.ts";
+import { requireWritable, type WritableStore } from "./writable_store.ts";
+import type { WriteOptions } from "./write_options.ts";
+
+export interface CreateNodeOptions extends WriteOptions {
+  readonly overwrite?: boolean;
+}
+
+export function emptyGroup(format: Format): GroupMetadata {
+  return { kind: "group", format, attributes: {}, documents: {} };
+}
+
+/** What is at a path. Metadata that cannot be read is still something. */
+async function occupantOf(
+  store: Store,
+  path: string,
+  { signal }: WriteOptions,
+): Promise<NodeMetadata | ZarrError | undefined> {
+  try {
+    return await loadNode(store, path, { signal });
+  } catch (error) {
+    if (isNodeError(error)) return error;
+    if (!(error instanceof MissingRootError)) throw error;
+  }
+}
+
+/** Whether `bytes` were the first to be stored under `key`. */
+function putFirst(
+  store: WritableStore,
+  key: string,
+  bytes: Uint8Array,
+  { signal }: WriteOptions,
+): Promise<boolean> {
+  let tries = 0;
+  return retryConflicts(store, key, async () => {
+    tries++;
+    try {
+      await store.put(key, bytes, { ifAbsent: true, signal });
+      return true;
+    } catch (error) {
+      if (!(error instanceof PreconditionError)) throw error;
+      // An earlier try may have landed and lost its answer.
+      const stored = tries > 1 ? await (await store.get(key, { signal }))?.bytes() : undefined;
+      return stored !== undefined && equalBytes(stored, bytes);
+    }
+  }, { signal });
+}
+
+/** Stores a node unless a rival is first. Only the one who makes the node decides its other files. */
+async function claim(
+  store: WritableStore,
+  path: string,
+  node: PreparedNode<NodeMetadata>,
+  options: WriteOptions,
+): Promise<boolean> {
+  const taken: [string, Uint8Array][] = [];
+  for (const [i, [file, bytes]] of node.files.entries()) {
+    if (await putFirst(store, joinKey(path, file), bytes, options)) continue;
+    if (i === node.files.length - 1) return false;
+    taken.push([joinKey(path, file), bytes]);
+  }
+  const { signal } = options;
+  for (const [key, bytes] of taken) {
+    await retryConflicts(store, key, () => store.put(key, bytes, { signal }), { signal });
+  }
+  return true;
+}
+
+async function makeRoom(
+  store: Store,
+  path: string,
+  occupant: NodeMetadata | ZarrError | undefined,
+  next: NodeMetadata,
+  options: WriteOptions,
+): Promise<void> {
+  if (occupant && !(occupant instanceof ZarrError)) {
+    return deleteNode({ store, path, metadata: occupant }, options);
+  }
+  const keys = await keysBelow(store, path, options).catch((error) => {
+    if (error instanceof MissingRootError) return [];
+    throw error;
+  });
+  if (occupant && !keys) {
+    throw new UnsupportedError(
+      `Cannot overwrite "${path}": its metadata cannot be read, and the store cannot list`,
+      { key: path, cause: occupant },
+    );
+  }
+  // Where there is no node, only what would pass for the new array's chunks is ours to remove.
+  const isChunk = (key: string): boolean =>
+    next.kind === "array" &&
+    parseChunkKey(next.keyEncoding, key.slice(prefixOf(path).length), next.shape.length) !==
+      undefined;
+  await deleteKeys(store, (keys ?? []).filter((key) => occupant || isChunk(key)), options);
+}
+
+/** Stores a node from its model, with any groups that it lacks above it. `path` is normalised. */
+export async function createNode<Node extends NodeMetadata>(
+  target: Store,
+  path: string,
+  draft: Node,
+  options: CreateNodeOptions = {},
+): Promise<Node> {
+  const store = requireWritable(target, path);
+  const node = prepareNode(draft, path);
+  const ancestors = ancestorsOf(path);
+  const [occupant, ...above] = await Promise.all(
+    [path, ...ancestors].map((each) => occupantOf(store, each, options)),
+  );
+  const array = above.findIndex((each) => each && "kind" in each && each.kind === "array");
+  if (array >= 0) refuseWrite({ path }, `"${ancestors[array]}" is an array, which holds no nodes`);
+  const exists = new AlreadyExistsError(
+    `Cannot create "${path}": an array or group is already there. To replace it, pass overwrite: true`,
+    { key: path },
+  );
+  if (options.overwrite) await makeRoom(store, path, occupant, node.metadata, options);
+  else if (occupant) throw exists;
+  const group = prepareNode(emptyGroup(draft.format), "");
+  for (const parent of ancestors.filter((_, depth) => !above[depth])) {
+    const [file, bytes] = group.files[group.files.length - 1];
+    await putFirst(store, joinKey(parent, file), bytes, options);
+    await refreshConsolidated({ store, path: parent, metadata: group.metadata }, options);
+  }
+  if (!await claim(store, path, node, options)) throw exists;
+  await refreshConsolidated({ store, path, metadata: node.metadata }, options);
+  return node.metadata;
+}

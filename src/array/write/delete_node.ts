@@ -1,0 +1,68 @@
+import { UnsupportedError } from "../../errors.ts";
+import { chunkKey } from "../../format/chunk_key.ts";
+import { gridShape } from "../../format/grid.ts";
+import { METADATA_FILES } from "../../format/parse_node.ts";
+import { joinKey } from "../../stores/keys.ts";
+import type { Store } from "../../stores/store.ts";
+import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { filesOf, type NodeHandle, readNode } from "./read_node.ts";
+import { removeFromConsolidated } from "./refresh_consolidated.ts";
+import { retryConflicts } from "./retry_conflicts.ts";
+import { keysBelow, possibleObjects } from "./stored_objects.ts";
+import { requireWritable } from "./writable_store.ts";
+import { concurrencyOf, type WriteOptions } from "./write_options.ts";
+
+/** Where a store cannot list, an array's keys still follow from its metadata. */
+async function unlistedKeys(handle: NodeHandle, options: WriteOptions): Promise<string[]> {
+  const { path } = handle;
+  const { metadata } = await readNode(handle, options);
+  if (metadata.kind === "group") {
+    throw new UnsupportedError(`Cannot delete the group "${path}": the store cannot list`, {
+      key: path,
+    });
+  }
+  const counts = gridShape(metadata.grid, metadata.shape);
+  const objects = counts.length === 0
+    ? [[]]
+    : await possibleObjects({ ...handle, metadata }, counts.map(() => 0), counts, options);
+  const chunks = Array.from(objects, (object) => chunkKey(metadata.keyEncoding, object));
+  return [...chunks, ...filesOf(metadata)].map((name) => joinKey(path, name));
+}
+
+/** Lower goes first: consolidated copies, chunks, then each node's files from the deepest node up. */
+function turnOf(key: string): number {
+  const names = key.split("/");
+  const file = names[names.length - 1];
+  if (file === ".zmetadata") return -Infinity;
+  if (!METADATA_FILES.includes(file)) return -Number.MAX_VALUE;
+  return -2 * names.length - (file === ".zattrs" ? 1 : 0);
+}
+
+/** A node's metadata outlives its chunks, so an interrupted call leaves one that can be deleted. */
+export async function deleteKeys(
+  store: Store,
+  keys: readonly string[],
+  options: WriteOptions,
+): Promise<void> {
+  const { signal } = options;
+  const turns = [...Map.groupBy(keys, turnOf)].sort(([a], [b]) => a < b ? -1 : 1);
+  for (const [, members] of turns) {
+    await forEachConcurrently(
+      members,
+      concurrencyOf(options),
+      (key) =>
+        retryConflicts(store, key, () => requireWritable(store, key).delete(key, { signal }), {
+          signal,
+        }),
+    );
+  }
+}
+
+/** Removes a node and everything below it. */
+export async function deleteNode(handle: NodeHandle, options: WriteOptions = {}): Promise<void> {
+  const store = requireWritable(handle.store, handle.path);
+  concurrencyOf(options);
+  const keys = await keysBelow(store, handle.path, options) ?? await unlistedKeys(handle, options);
+  await removeFromConsolidated(handle, options);
+  await deleteKeys(store, keys, options);
+}

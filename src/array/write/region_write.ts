@@ -1,0 +1,104 @@
+import { chunkOf } from "../../codecs/chunk.ts";
+import type { Chunk } from "../../codecs/codec.ts";
+import type { ShardChunk } from "../../codecs/shard/shard_chunks.ts";
+import { elementCount, type Elements } from "../../format/data_type.ts";
+import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { writeRegion } from "../selection/copy_region.ts";
+import { covers, type Region } from "../selection/region.ts";
+import { type Part, splitRegion } from "../selection/split_region.ts";
+import type { ArrayWriter } from "./array_writer.ts";
+import type { WriteOptions } from "./write_options.ts";
+
+/** Enough to keep a runtime's compression threads busy with one shard. */
+const CHUNKS_AT_ONCE = 4;
+
+/** Codecs that have no encoding for some values of their data type. */
+const SELECTIVE_CODECS = ["cast_value", "scale_offset"];
+
+/** Values on their way into a region of an array. */
+export class RegionWrite {
+  /** Chunks whose memory no encoded result shares. */
+  readonly #spare: Chunk[] = [];
+
+  constructor(readonly writer: ArrayWriter, readonly region: Region, readonly values: Elements) {}
+
+  /** Where a codec may refuse a value, encodes each one first, so that it does before any write. */
+  async check(): Promise<void> {
+    const { metadata: { dataType, format, codecs }, source } = this.writer;
+    const mayRefuse = dataType.name === "object" ||
+      (dataType.name === "string" && format === "n5") ||
+      (source.layout?.chunkCodecs ?? codecs).some(({ name }) => SELECTIVE_CODECS.includes(name));
+    if (!mayRefuse) return;
+    for (const object of this.#objects()) {
+      for (const part of this.#chunksOf(object)) await this.#merged(object, part, undefined);
+    }
+  }
+
+  /** Writes each object once. */
+  run(options: WriteOptions): Promise<void> {
+    return forEachConcurrently(
+      this.#objects(),
+      this.writer.concurrency(options),
+      (object) => this.#writeObject(object, options),
+    );
+  }
+
+  #objects(): Iterable<Part> {
+    return splitRegion(this.region, this.writer.metadata.grid);
+  }
+
+  #chunksOf(object: Part): Iterable<Part> {
+    return splitRegion(object.region, this.writer.chunkShapeIn(object.coordinates));
+  }
+
+  /**
+   * Whether nothing of what is stored survives. That goes for what lies past the array's edge too,
+   * since someone else may have appended there.
+   */
+  #replaces({ region, shape }: Part): boolean {
+    return !this.writer.source.handle.field && covers(region, shape);
+  }
+
+  async #writeObject(object: Part, options: WriteOptions): Promise<void> {
+    const whole: ShardChunk[] = [];
+    const partial: Part[] = [];
+    await forEachConcurrently(this.#chunksOf(object), CHUNKS_AT_ONCE, async (part) => {
+      options.signal?.throwIfAborted();
+      if (this.#replaces(part)) whole.push(await this.#fresh(object, part));
+      else partial.push(part);
+    });
+    if (this.#replaces(object)) return this.writer.replace(object.coordinates, whole, options);
+    return this.writer.update(object.coordinates, async (stored) => {
+      const bytesAt = new Map(stored.map(({ coordinates, bytes }) => [coordinates.join(), bytes]));
+      const chunks = [...stored, ...whole];
+      await forEachConcurrently(partial, CHUNKS_AT_ONCE, async (part) => {
+        chunks.push(await this.#merged(object, part, bytesAt.get(part.coordinates.join())));
+      });
+      return chunks;
+    }, options);
+  }
+
+  async #fresh(object: Part, part: Part): Promise<ShardChunk> {
+    const length = elementCount(part.shape) * this.writer.width;
+    const spare = this.#spare.pop()?.data;
+    const data = spare?.length === length
+      ? spare
+      : Array.isArray(this.values)
+      ? new Array(length)
+      : new Uint8Array(length);
+    const chunk = chunkOf(data, part.shape);
+    const encoded = await this.#encode(object, part, chunk);
+    if (Array.isArray(data) || encoded.bytes?.buffer !== data.buffer) this.#spare.push(chunk);
+    return encoded;
+  }
+
+  async #merged(object: Part, part: Part, stored: Uint8Array | undefined): Promise<ShardChunk> {
+    return this.#encode(object, part, await this.writer.editableChunk(object.coordinates, stored));
+  }
+
+  async #encode(object: Part, { coordinates, region }: Part, chunk: Chunk): Promise<ShardChunk> {
+    const { writer } = this;
+    writeRegion(region, chunk, writer.width, this.values, writer.source.handle.field);
+    return { coordinates, bytes: await writer.encode(object.coordinates, chunk) };
+  }
+}

@@ -1,0 +1,76 @@
+import { LimitError, UnsupportedError } from "../../errors.ts";
+import { parseChunkKey } from "../../format/chunk_key.ts";
+import { elementCount } from "../../format/data_type.ts";
+import { gridCoordinates } from "../../format/grid.ts";
+import { prefixOf } from "../../stores/keys.ts";
+import type { AbortOptions, Store } from "../../stores/store.ts";
+import type { ArrayHandle } from "../handle.ts";
+
+/** Up to this many keys, asking for each costs less than listing an array that may be huge. */
+const FEW_KEYS = 256;
+const MAX_UNLISTED_KEYS = 1_000_000;
+
+/** Every key below a path, or `undefined` where the store cannot list. */
+export async function keysBelow(
+  store: Store,
+  path: string,
+  { signal }: AbortOptions,
+): Promise<string[] | undefined> {
+  if (!store.list) return undefined;
+  const keys: string[] = [];
+  const folders = [path];
+  try {
+    for (const folder of folders) {
+      for await (const { key, kind } of store.list(folder, { signal })) {
+        (kind === "object" ? keys : folders).push(key);
+      }
+    }
+  } catch (error) {
+    if (error instanceof UnsupportedError) return undefined;
+    throw error;
+  }
+  return keys;
+}
+
+/** The coordinates in a grid of `outer` objects that are not in the corner of `inner` ones. */
+function* coordinatesBetween(
+  inner: readonly number[],
+  outer: readonly number[],
+): Generator<number[]> {
+  for (let axis = 0; axis < outer.length; axis++) {
+    const counts = outer.map((n, i) => i < axis ? inner[i] : i === axis ? n - inner[i] : n);
+    for (const found of gridCoordinates(counts)) yield found.with(axis, found[axis] + inner[axis]);
+  }
+}
+
+/**
+ * The objects of an array that may be stored, among the first `outer` along each axis but not among
+ * the first `inner`. The cost follows the number stored or the number possible.
+ */
+export async function possibleObjects(
+  { store, path, metadata }: ArrayHandle,
+  inner: readonly number[],
+  outer: readonly number[],
+  options: AbortOptions,
+): Promise<Iterable<number[]>> {
+  const corner = inner.map((count, axis) => Math.min(count, outer[axis]));
+  const count = elementCount(outer) - elementCount(corner);
+  const keys = count > FEW_KEYS ? await keysBelow(store, path, options) : undefined;
+  if (keys) {
+    const isWithin = (found: number[], counts: readonly number[]): boolean =>
+      found.every((index, axis) => index < counts[axis]);
+    return keys.flatMap((key) => {
+      const found = parseChunkKey(
+        metadata.keyEncoding,
+        key.slice(prefixOf(path).length),
+        outer.length,
+      );
+      return found && isWithin(found, outer) && !isWithin(found, corner) ? [found] : [];
+    });
+  }
+  if (count <= MAX_UNLISTED_KEYS) return coordinatesBetween(corner, outer);
+  throw new LimitError(
+    `Cannot change "${path}": the store cannot list, and ${count} keys are too many to try`,
+    { key: path },
+  );
+}

@@ -1,0 +1,37 @@
+import { equalJson } from "../../format/json_value.ts";
+import type { NodeMetadata } from "../../format/metadata.ts";
+import { nodeDocuments } from "../../format/node_documents.ts";
+import { joinKey } from "../../stores/keys.ts";
+import type { MaybePromise } from "../../support/maybe_async.ts";
+import { prepareNode } from "./prepare_node.ts";
+import { filesOf, type NodeHandle, readNode } from "./read_node.ts";
+import { refreshConsolidated } from "./refresh_consolidated.ts";
+import { retryConflicts, type RetryOptions, unchangedSince } from "./retry_conflicts.ts";
+import { requireWritable } from "./writable_store.ts";
+
+/**
+ * Changes a node's metadata as it is stored now, and then the consolidated copies of it. `change`
+ * runs again whenever another writer came between.
+ */
+export async function updateNode<Node extends NodeMetadata>(
+  handle: NodeHandle<Node>,
+  change: (current: Node) => MaybePromise<Node>,
+  options: RetryOptions,
+): Promise<Node> {
+  const { path } = handle;
+  const store = requireWritable(handle.store, path);
+  const files = filesOf(handle.metadata);
+  const updated = await retryConflicts(store, joinKey(path, files[files.length - 1]), async () => {
+    const { metadata, versions } = await readNode(handle, options);
+    const before = nodeDocuments(metadata);
+    const changed = prepareNode(await change(metadata), path);
+    for (const [file, bytes] of changed.files) {
+      if (equalJson(before[file], changed.metadata.documents[file])) continue;
+      const conditions = unchangedSince(versions.get(file));
+      await store.put(joinKey(path, file), bytes, { ...conditions, signal: options.signal });
+    }
+    return changed.metadata;
+  }, options);
+  await refreshConsolidated(handle, options);
+  return updated;
+}
