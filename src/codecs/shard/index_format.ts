@@ -1,5 +1,5 @@
 import { MetadataError, UnsupportedError, type ZarrError } from "../../errors.ts";
-import { identityOrder, isBytesCodec } from "../../format/codec_specs.ts";
+import { axesOf, isBytesCodec } from "../../format/codec_specs.ts";
 import { elementCount } from "../../format/data_type.ts";
 import type { CodecSpec } from "../../format/metadata.ts";
 import { dataViewOf } from "../../support/bytes.ts";
@@ -33,7 +33,7 @@ export class IndexFormat {
     this.#order = codecs.slice(0, at).reduce((order, { name, configuration = {} }) => {
       if (name !== "transpose") throw unsupportedIndexCodec(name);
       return permute(order, parseAxisOrder(configuration, rank + 1));
-    }, identityOrder(rank + 1));
+    }, axesOf(rank + 1));
     this.#checksums = codecs.slice(at + 1).map(({ name, configuration = {} }) => {
       if (name !== "crc32c" && name !== "numcodecs.crc32c") throw unsupportedIndexCodec(name);
       return choiceSetting(configuration, "location", ["start", "end"], "end") === "start";

@@ -1,4 +1,4 @@
-import { identityOrder } from "../../format/codec_specs.ts";
+import { axesOf } from "../../format/codec_specs.ts";
 import { chunkIndexOf, chunkShapeAt, chunkStart } from "../../format/grid.ts";
 import type { ArrayMetadata, ChunkEdges, CodecSpec } from "../../format/metadata.ts";
 import { type AxisOrder, parseAxisOrder, permute } from "../axis_order.ts";
@@ -113,7 +113,7 @@ export function shardLayoutOf(metadata: Sharded, key: string): ShardLayout | und
 function findLayout({ codecs, grid }: Sharded, key: string): ShardLayout | undefined {
   const settings: ShardSettings[] = [];
   const elementwise: CodecSpec[] = [];
-  let order: AxisOrder = identityOrder(grid.length);
+  let order: AxisOrder = axesOf(grid.length);
   for (let rest = codecs;;) {
     const at = rest.findIndex(({ name }) => name !== "transpose" && !ELEMENTWISE.has(name));
     const isShard = at === rest.length - 1 && rest[at]?.name === "sharding_indexed";

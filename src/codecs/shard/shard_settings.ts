@@ -1,4 +1,4 @@
-import { identityOrder } from "../../format/codec_specs.ts";
+import { axesOf } from "../../format/codec_specs.ts";
 import type { JsonObject } from "../../format/json_value.ts";
 import type { CodecSpec } from "../../format/metadata.ts";
 import { parseCodecSpecs } from "../../format/v3/codecs.ts";
@@ -21,7 +21,7 @@ export function parseShardSettings(
   configuration: JsonObject,
   rank: number,
   key: string,
-  order: AxisOrder = identityOrder(rank),
+  order: AxisOrder = axesOf(rank),
 ): ShardSettings {
   const indexCodecs = parseCodecSpecs(configuration.index_codecs, key, "index_codecs");
   const location = choiceSetting(configuration, "index_location", ["start", "end"], "end");
