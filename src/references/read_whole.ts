@@ -1,0 +1,18 @@
+import { LimitError } from "../errors.ts";
+import type { Store } from "../stores/store.ts";
+
+/** An object's bytes, unless it is absent or larger than `maxBytes`. */
+export async function readWhole(
+  store: Store,
+  key: string,
+  maxBytes: number,
+  signal?: AbortSignal,
+): Promise<Uint8Array | undefined> {
+  const object = await store.get(key, { signal });
+  if (!object || object.size <= maxBytes) return await object?.bytes();
+  await object.body.cancel();
+  throw new LimitError(
+    `Cannot read "${key}": it has ${object.size} bytes, and the limit is ${maxBytes}`,
+    { key },
+  );
+}

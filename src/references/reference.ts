@@ -1,0 +1,63 @@
+import { MetadataError } from "../errors.ts";
+import { checkKey } from "../stores/keys.ts";
+import type { ListEntry } from "../stores/store.ts";
+
+/** The largest value that a set may hold itself. With its page, it fits in Workers KV. */
+export const MAX_INLINE_BYTES = 24 * 2 ** 20;
+/** The longest key or target, in characters. */
+export const MAX_NAME_LENGTH = 8192;
+
+/** A key whose bytes are in the set. */
+export interface InlineReference {
+  readonly key: string;
+  readonly data: Uint8Array;
+}
+
+/** What an import saw of a target. */
+export interface RecordedTarget {
+  readonly size: number;
+  readonly etag?: string;
+}
+
+/** A key whose bytes are in another file. */
+export interface TargetReference {
+  readonly key: string;
+  readonly target: string;
+  readonly offset: number;
+  /** `undefined` for the whole file. */
+  readonly length: number | undefined;
+  readonly recorded?: RecordedTarget;
+}
+
+export type Reference = InlineReference | TargetReference;
+
+/** One version of a set of references, whatever form it is stored in. */
+export interface ReferenceSet {
+  readonly version: string;
+  /** The folder that relative targets are in, where the set states one. */
+  readonly base?: string;
+  find(key: string, signal?: AbortSignal): Promise<Reference | undefined>;
+  /** `prefix` is `""` or ends in a slash. */
+  list(prefix: string, signal?: AbortSignal): AsyncIterable<ListEntry>;
+}
+
+export function malformed(key: string, cause: string): MetadataError {
+  return new MetadataError(`Cannot use the reference ${JSON.stringify(key)}: ${cause}`, { key });
+}
+
+export function checkReferenceKey(key: string): void {
+  if (key.length > MAX_NAME_LENGTH) {
+    throw malformed(key.slice(0, 200), `its key is longer than ${MAX_NAME_LENGTH} characters`);
+  }
+  try {
+    checkKey(key);
+  } catch (cause) {
+    throw new MetadataError((cause as Error).message, { key, cause });
+  }
+}
+
+/** The child of `prefix` that `key` is, or is below. */
+export function childOf(prefix: string, key: string): ListEntry {
+  const slash = key.indexOf("/", prefix.length);
+  return slash < 0 ? { key, kind: "object" } : { key: key.slice(0, slash), kind: "prefix" };
+}
