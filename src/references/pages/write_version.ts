@@ -1,0 +1,41 @@
+import { digestOf } from "../../support/bytes.ts";
+import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import type { Reference } from "../reference.ts";
+import { ByteWriter } from "./byte_writer.ts";
+import { seal } from "./envelope.ts";
+import { encodePage } from "./page.ts";
+
+export const INDEX_FILE = "index";
+const WRITES_AT_ONCE = 8;
+
+export interface WrittenVersion {
+  /** The digest of the index. */
+  readonly index: string;
+  readonly pages: number;
+  readonly references: number;
+}
+
+/** Writes sorted pages under their numbers, and then their index. */
+export async function writeVersion(
+  pages: Iterable<Reference[]> | AsyncIterable<Reference[]>,
+  write: (name: string, bytes: Uint8Array, references: number) => Promise<unknown>,
+): Promise<WrittenVersion> {
+  const entries: { firstKey: string; digest: string }[] = [];
+  let references = 0;
+  await forEachConcurrently(pages, WRITES_AT_ONCE, async (page) => {
+    const entry = { firstKey: page[0].key, digest: "" };
+    const number = entries.push(entry) - 1;
+    const stored = seal(encodePage(page), 6);
+    references += page.length;
+    entry.digest = await digestOf(stored);
+    await write(`${number}`, stored, page.length);
+  });
+  const writer = new ByteWriter();
+  entries.forEach(({ firstKey, digest }, i) => {
+    writer.text(firstKey, entries[i - 1]?.firstKey);
+    writer.text(digest);
+  });
+  const index = seal(writer.take(), 6);
+  await write(INDEX_FILE, index, 0);
+  return { index: await digestOf(index), pages: entries.length, references };
+}
