@@ -1,0 +1,92 @@
+import { joinKey } from "../stores/keys.ts";
+import { MissingPageError, PagedSet } from "./pages/paged_set.ts";
+import { type Pointer, POINTER_FILE, readPointer } from "./pages/pointer.ts";
+import { PartCache } from "./part_cache.ts";
+import { requireKind, type SetKind } from "./recognize.ts";
+import type { ReferenceSet } from "./reference.ts";
+import { type SetSource, stampOf, vanished } from "./set_source.ts";
+import { SharedWork } from "./shared_work.ts";
+import { Snapshot } from "./snapshot.ts";
+import { locateTarget } from "./targets/location.ts";
+
+const CACHE_BYTES = 16 * 2 ** 20;
+
+interface Loaded {
+  readonly set: ReferenceSet;
+  readonly replaced?: Pointer["replaced"];
+}
+
+/** Follows a set of references from version to version. */
+export class CurrentSet {
+  readonly cache: PartCache = new PartCache(CACHE_BYTES);
+  readonly #source: SetSource;
+  readonly #maxAge: number;
+  #kind: SetKind | undefined;
+  #current: (Loaded & { readonly snapshot: Snapshot }) | undefined;
+  #checkedAt = 0;
+  #checking: SharedWork<Snapshot> | undefined;
+
+  constructor(source: SetSource, maxAge: number) {
+    this.#source = source;
+    this.#maxAge = maxAge;
+  }
+
+  async snapshot(signal?: AbortSignal): Promise<Snapshot> {
+    signal?.throwIfAborted();
+    if (this.#current && Date.now() - this.#checkedAt < 1000 * this.#maxAge) {
+      return this.#current.snapshot;
+    }
+    const work = this.#checking ??= new SharedWork((signal) => this.#check(signal));
+    try {
+      return await work.join(signal);
+    } finally {
+      if (!work.isRunning && this.#checking === work) this.#checking = undefined;
+    }
+  }
+
+  async #check(signal: AbortSignal): Promise<Snapshot> {
+    const source = this.#source;
+    const kind = this.#kind ??= await requireKind(source.store, source.key, signal);
+    const loaded = await (kind === "imported" ? this.#imported(signal) : this.#file(kind, signal));
+    if (loaded && loaded.set.version !== this.#current?.set.version) {
+      const base = source.movedBase(kind) ??
+        locateTarget(POINTER_FILE, loaded.set.base ?? "", source.folder(kind));
+      this.#current = { ...loaded, snapshot: new Snapshot(loaded.set, base, source.allowed(kind)) };
+    }
+    this.#checkedAt = Date.now();
+    return this.#current!.snapshot;
+  }
+
+  /** `undefined` to stay with the current version. */
+  async #imported(signal: AbortSignal): Promise<Loaded | undefined> {
+    const { store, key } = this.#source;
+    const current = this.#current;
+    const pointer = await readPointer(store, key, signal);
+    if (!pointer) throw vanished(joinKey(key, POINTER_FILE));
+    const { version, index, base, replaced } = pointer;
+    // An eventually consistent store may show an older pointer after a newer one.
+    const isKnown = version === current?.set.version ||
+      current?.replaced?.some((earlier) => earlier.version === version);
+    if (isKnown) return undefined;
+    try {
+      const stored = { store, folder: joinKey(key, version), version, index, base };
+      return { set: await PagedSet.open(stored, this.cache, signal), replaced };
+    } catch (error) {
+      // The pointer got here before its version did, and the old version is still whole.
+      if (current && error instanceof MissingPageError) return undefined;
+      throw error;
+    }
+  }
+
+  async #file(kind: "json" | "parquet", signal: AbortSignal): Promise<Loaded | undefined> {
+    const { store, key } = this.#source;
+    if (this.#current) {
+      const info = await store.head(kind === "json" ? key : joinKey(key, ".zmetadata"), { signal });
+      if (info && await stampOf(info) === this.#current.set.version) return undefined;
+    }
+    const open = kind === "json"
+      ? (await import("./kerchunk/open_json.ts")).openJson
+      : (await import("./kerchunk/open_parquet.ts")).openParquet;
+    return { set: await open(this.#source, this.cache, signal) };
+  }
+}

@@ -1,0 +1,162 @@
+import { InvalidArgumentError, LimitError } from "../errors.ts";
+import { normalizePath } from "../stores/keys.ts";
+import type { AbortOptions, Store } from "../stores/store.ts";
+import { utf8 } from "../support/bytes.ts";
+import { forEachConcurrently } from "../support/for_each_concurrently.ts";
+import { sortReferences } from "./kerchunk/sort_references.ts";
+import { Destination } from "./pages/destination.ts";
+import { FORMAT } from "./pages/envelope.ts";
+import { paginate } from "./pages/page.ts";
+import {
+  MAX_REPLACED,
+  MAX_WRITING_MILLISECONDS,
+  newVersion,
+  type Pointer,
+  POINTER_FILE,
+  startOf,
+} from "./pages/pointer.ts";
+import { writeVersion, type WrittenVersion } from "./pages/write_version.ts";
+import { requireKind } from "./recognize.ts";
+import { malformed, type Reference } from "./reference.ts";
+import type { ReferenceOptions } from "./reference_options.ts";
+import { SetSource } from "./set_source.ts";
+import { ImportedTargets } from "./targets/imported_targets.ts";
+import { addressOf, type Location } from "./targets/location.ts";
+
+const MAX_GENERATED = 100_000_000;
+
+/** How far an import has come. */
+export interface ImportProgress {
+  /** All references are read before the first is written. */
+  readonly phase: "reading" | "writing";
+  /** The references that this phase has dealt with. */
+  readonly done: number;
+  /** While writing, how many were read. Duplicate keys keep `done` from reaching it. */
+  readonly total?: number;
+}
+
+/** Options of {@link importReferences}. */
+export interface ImportOptions extends ReferenceOptions, AbortOptions {
+  /** The folder of the set in the destination. The root by default. */
+  readonly path?: string;
+  /**
+   * Looks at each target and keeps its size and ETag, so that a later change to it is an error.
+   * Only with this are targets opened, and so only with this does `allow` matter.
+   */
+  readonly recordTargets?: boolean;
+  /** Called many times in each phase. */
+  readonly onProgress?: (progress: ImportProgress) => void;
+}
+
+/** What an import published. */
+export interface ImportResult {
+  /** The name of the new version. */
+  readonly version: string;
+  /** How many keys it has. */
+  readonly references: number;
+  /** How many pages hold them. */
+  readonly pages: number;
+  /** The stored size of the pages and their index. */
+  readonly bytes: number;
+  /** The folders that its targets are in, for `allow`: one for each host or bucket, 16 at most. */
+  readonly prefixes: readonly string[];
+}
+
+/**
+ * Publishes the kerchunk JSON file or Parquet folder at `key` in `source` as a new version of the
+ * set in `destination`. Readers keep the old version until the new one is whole, and for good if
+ * the import fails.
+ *
+ * @example
+ * ```ts
+ * import { importReferences, ReferenceStore } from "@zarr-edge/core/references";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const files = new MemoryStore();
+ * await files.put("day.nc", new Uint8Array([9, 9, 1, 2, 3]));
+ * await files.put("refs.json", new TextEncoder().encode(`{ "t/0": ["day.nc", 2, 3] }`));
+ *
+ * const kv = new MemoryStore();
+ * await importReferences(files, "refs.json", kv, { path: "sst", base: "r2://DATA/" });
+ *
+ * const store = new ReferenceStore(kv, "sst", { allow: [{ prefix: "r2://DATA/", store: files }] });
+ * console.log(await (await store.get("t/0"))?.bytes()); // Uint8Array [1, 2, 3]
+ * ```
+ */
+export async function importReferences(
+  source: Store,
+  key: string,
+  destination: Store,
+  options: ImportOptions = {},
+): Promise<ImportResult> {
+  const { onProgress, signal } = options;
+  const from = new SetSource(source, normalizePath(key), options);
+  const to = new Destination(destination, options.path ?? "", "put");
+  // A destination that refuses us says so before the long read.
+  const [kind] = await Promise.all([requireKind(source, from.key, signal), to.pointer(signal)]);
+  if (kind === "imported") {
+    throw new InvalidArgumentError(`Cannot import "${key}": it is already an imported set`, {
+      key,
+    });
+  }
+  const targets = new ImportedTargets(from, kind);
+  const { count: total, references } = await sortReferences(from, kind, {
+    maxGenerated: MAX_GENERATED,
+    onRead: (done) => onProgress?.({ phase: "reading", done }),
+    signal,
+  });
+  if (total === 0) throw malformed(key, "the file has no references, so it replaces nothing");
+
+  async function* pages(): AsyncGenerator<Reference[]> {
+    for (const page of paginate(references)) {
+      signal?.throwIfAborted();
+      const checked = targets.check(page);
+      yield options.recordTargets ? await targets.record(checked, signal) : checked;
+    }
+  }
+  const version = newVersion();
+  const names: string[] = [];
+  let [done, bytes] = [0, 0];
+  let pointer: Pointer;
+  try {
+    const written = await writeVersion(pages(), async (name, stored, count) => {
+      names.push(`${version}/${name}`);
+      await to.put(`${version}/${name}`, stored, signal);
+      bytes += stored.length;
+      onProgress?.({ phase: "writing", done: done += count, total });
+    });
+    pointer = nextPointer(version, written, targets.base, await to.pointer(signal));
+    signal?.throwIfAborted();
+  } catch (error) {
+    // What cannot be removed now, pruning removes later.
+    await forEachConcurrently(names, 8, (name) => to.delete(name)).catch(() => {});
+    throw error;
+  }
+  // A write that fails may still have landed, so from here on the pages stay.
+  await to.put(POINTER_FILE, utf8(JSON.stringify(pointer)), signal);
+  const { prefixes } = targets;
+  return { version, references: pointer.references, pages: pointer.pages, bytes, prefixes };
+}
+
+function nextPointer(
+  version: string,
+  written: WrittenVersion,
+  base: Location,
+  previous: Pointer | undefined,
+): Pointer {
+  const at = Date.now();
+  if (at - startOf(version) > MAX_WRITING_MILLISECONDS) {
+    throw new LimitError("Cannot publish the references: writing them took more than 12 hours");
+  }
+  const replaced = previous
+    ? [{ version: previous.version, pages: previous.pages, at }, ...previous.replaced]
+    : [];
+  return {
+    format: FORMAT,
+    version,
+    ...written,
+    // A place in a store of unknown address means nothing to a reader of another store.
+    base: base.root === "" ? undefined : addressOf(base),
+    replaced: replaced.slice(0, MAX_REPLACED),
+  };
+}

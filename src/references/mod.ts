@@ -1,0 +1,14 @@
+/**
+ * Virtual stores: kerchunk references to byte ranges of NetCDF, HDF5 and other files, read as Zarr.
+ *
+ * @module
+ */
+export {
+  type ImportOptions,
+  type ImportProgress,
+  importReferences,
+  type ImportResult,
+} from "./import_references.ts";
+export { type PruneOptions, pruneReferences } from "./prune_references.ts";
+export type { AllowedStore, ReferenceOptions, ReferenceStoreOptions } from "./reference_options.ts";
+export { type ReferenceSnapshot, ReferenceStore } from "./reference_store.ts";

@@ -1,0 +1,49 @@
+import { InvalidArgumentError, StoreError } from "../../errors.ts";
+import { joinKey, normalizePath } from "../../stores/keys.ts";
+import type { Store } from "../../stores/store.ts";
+import { MissingRootError } from "../../stores/store_errors.ts";
+import { delay, jitteredBackoff } from "../../support/backoff.ts";
+import { type Pointer, readPointer } from "./pointer.ts";
+
+const RETRIES = 3;
+
+/** The folder of an imported set, for those who change it. */
+export class Destination {
+  readonly path: string;
+
+  constructor(readonly store: Store, path: string, needs: "put" | "delete") {
+    this.path = normalizePath(path);
+    if (store[needs]) return;
+    throw new InvalidArgumentError(`Cannot change references in a store that has no "${needs}"`);
+  }
+
+  async pointer(signal?: AbortSignal): Promise<Pointer | undefined> {
+    try {
+      return await readPointer(this.store, this.path, signal);
+    } catch (error) {
+      if (error instanceof MissingRootError) return undefined;
+      throw error;
+    }
+  }
+
+  put(name: string, bytes: Uint8Array, signal?: AbortSignal): Promise<void> {
+    return patiently(() => this.store.put!(joinKey(this.path, name), bytes, { signal }), signal);
+  }
+
+  async delete(name: string, signal?: AbortSignal): Promise<void> {
+    await this.store.delete?.(joinKey(this.path, name), { signal });
+  }
+}
+
+/** KV and R2 take one write a second to a key, so each retry waits at least that. */
+async function patiently(write: () => Promise<unknown>, signal?: AbortSignal): Promise<void> {
+  for (let attempt = 0;; attempt++) {
+    try {
+      return void await write();
+    } catch (error) {
+      if (!(error instanceof StoreError && error.transient) || attempt === RETRIES) throw error;
+      const seconds = Math.min(Math.max(1, error.retryAfter ?? 0), 30);
+      await delay(1000 * seconds + jitteredBackoff(attempt, 250, 2000), signal);
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import { StoreError } from "../errors.ts";
+import type { ObjectInfo, Store } from "../stores/store.ts";
+import { digestOf } from "../support/bytes.ts";
+import type { SetKind } from "./recognize.ts";
+import type { ReferenceOptions } from "./reference_options.ts";
+import { AllowedPrefixes, type Grant, grantOf } from "./targets/allowed_prefixes.ts";
+import { below, locateOption, locateStore, type Location, parentOf } from "./targets/location.ts";
+
+/** Where a set of references is stored, and what its reader allows it. */
+export class SetSource {
+  readonly sparse: boolean;
+  readonly #root: Location;
+  readonly #grants: readonly Grant[];
+  readonly #base: string | undefined;
+
+  constructor(readonly store: Store, readonly key: string, options: ReferenceOptions) {
+    this.sparse = options.sparse ?? false;
+    this.#root = locateStore(options.url);
+    this.#grants = (options.allow ?? []).map(grantOf);
+    this.#base = options.base;
+    this.movedBase("imported");
+  }
+
+  /** The folder that holds the reference file, the Parquet folder or the pointer. */
+  folder(kind: SetKind): Location {
+    const location = below(this.#root, this.key);
+    return kind === "imported" ? location : parentOf(location);
+  }
+
+  /** The option `base`. */
+  movedBase(kind: SetKind): Location | undefined {
+    return this.#base === undefined
+      ? undefined
+      : locateOption("base", this.#base, this.folder(kind));
+  }
+
+  /** What the reader allowed, and the set's own folder as far as its store reaches. */
+  allowed(kind: SetKind): AllowedPrefixes {
+    const prefix = this.key === "" ? this.#root : this.folder(kind);
+    const own = { prefix, through: { store: this.store, root: this.#root } };
+    return new AllowedPrefixes([...this.#grants, own]);
+  }
+}
+
+/** A name for this version of a file. Where the store cannot tell versions apart, each is new. */
+export function stampOf({ size, etag, lastModified }: ObjectInfo): Promise<string> {
+  return digestOf(`${size} ${etag ?? lastModified?.getTime() ?? crypto.randomUUID()}`);
+}
+
+/** For a file that was there a moment ago. */
+export function vanished(key: string): StoreError {
+  return new StoreError(`The references at "${key}" are no longer there`, { key, transient: true });
+}

@@ -1,0 +1,124 @@
+import { UnsatisfiableRangeError } from "../errors.ts";
+import { checkKey, prefixOf } from "../stores/keys.ts";
+import type {
+  AbortOptions,
+  GetOptions,
+  ListEntry,
+  ObjectInfo,
+  Store,
+  StoredObject,
+} from "../stores/store.ts";
+import {
+  BufferedObject,
+  checkConditions,
+  checkRange,
+  objectFromBytes,
+  resolveRange,
+} from "../stores/stored_object.ts";
+import { StreamedObject } from "../stores/streamed_object.ts";
+import { digestOf } from "../support/bytes.ts";
+import type { Reference, ReferenceSet, TargetReference } from "./reference.ts";
+import type { AllowedPrefixes } from "./targets/allowed_prefixes.ts";
+import { locateTarget, type Location } from "./targets/location.ts";
+import { MergedReads } from "./targets/merged_reads.ts";
+import type { Target } from "./targets/target.ts";
+
+/**
+ * The ETag covers both the reference and the file's own version, since either changes the bytes.
+ * There is no `lastModified`: a new reference may well point to an older file.
+ */
+async function describe(
+  reference: TargetReference,
+  target: Target,
+  file: ObjectInfo,
+): Promise<ObjectInfo> {
+  target.check(reference, file);
+  const size = reference.length ?? file.size;
+  if (file.etag === undefined) return { size };
+  const identity = JSON.stringify([target.identity, file.etag, reference.offset, size]);
+  return { size, etag: await digestOf(identity) };
+}
+
+/** One version of a set of references, as a store. */
+export class Snapshot implements Store {
+  readonly version: string;
+  readonly #set: ReferenceSet;
+  readonly #base: Location;
+  readonly #allowed: AllowedPrefixes;
+  readonly #reads = new MergedReads();
+
+  constructor(set: ReferenceSet, base: Location, allowed: AllowedPrefixes) {
+    this.version = set.version;
+    this.#set = set;
+    this.#base = base;
+    this.#allowed = allowed;
+  }
+
+  async get(key: string, options: GetOptions = {}): Promise<StoredObject | undefined> {
+    if (options.range) checkRange(key, options.range);
+    const reference = await this.#find(key, options);
+    if (!reference) return undefined;
+    if (!("data" in reference)) return await this.#read(reference, options);
+    // A copy, or whoever keeps these bytes would keep their page too.
+    const data = new Uint8Array(reference.data);
+    return objectFromBytes(key, data, { etag: await digestOf(data) }, options);
+  }
+
+  async head(key: string, options: AbortOptions = {}): Promise<ObjectInfo | undefined> {
+    const reference = await this.#find(key, options);
+    if (!reference) return undefined;
+    if ("data" in reference) {
+      return { size: reference.data.length, etag: await digestOf(reference.data) };
+    }
+    const target = this.#open(reference);
+    return await describe(reference, target, await target.head(options.signal));
+  }
+
+  async *list(prefix: string, { signal }: AbortOptions = {}): AsyncIterable<ListEntry> {
+    signal?.throwIfAborted();
+    yield* this.#set.list(prefixOf(prefix), signal);
+  }
+
+  #find(key: string, { signal }: AbortOptions): Promise<Reference | undefined> {
+    signal?.throwIfAborted();
+    checkKey(key);
+    return this.#set.find(key, signal);
+  }
+
+  #open({ key, target }: TargetReference): Target {
+    return this.#allowed.open(locateTarget(key, target, this.#base), key);
+  }
+
+  async #read(reference: TargetReference, options: GetOptions): Promise<StoredObject> {
+    const { key, offset, length } = reference;
+    const { range, ifMatch, signal } = options;
+    const target = this.#open(reference);
+    const version = async (file: ObjectInfo): Promise<ObjectInfo> => {
+      const info = await describe(reference, target, file);
+      checkConditions(key, info, { ifMatch });
+      return info;
+    };
+    let span: StoredObject["range"] | undefined;
+    let object: StoredObject;
+    try {
+      span = length === undefined ? undefined : resolveRange(key, range, length);
+      object = await (span
+        ? this.#reads.get(target, { offset: offset + span.offset, length: span.length }, signal)
+        : target.get(range, signal));
+    } catch (error) {
+      // A changed file or a failed condition says more than a range past the end does.
+      if (error instanceof UnsatisfiableRangeError) await version(await target.head(signal));
+      throw error;
+    }
+    try {
+      const info = await version(object);
+      const served = span ?? object.range;
+      return object instanceof BufferedObject
+        ? new BufferedObject(info, served.offset, object.buffer)
+        : new StreamedObject(key, info, served, object.body);
+    } catch (error) {
+      await object.body.cancel().catch(() => {});
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,88 @@
+import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { Lru } from "../../support/lru.ts";
+import type { RecordedTarget, Reference, TargetReference } from "../reference.ts";
+import type { SetKind } from "../recognize.ts";
+import type { SetSource } from "../set_source.ts";
+import type { AllowedPrefixes } from "./allowed_prefixes.ts";
+import {
+  addressOf,
+  FILE_ROOT,
+  isRelative,
+  locateTarget,
+  type Location,
+  parentOf,
+  pathFrom,
+} from "./location.ts";
+
+const HEADS_AT_ONCE = 16;
+const MAX_PREFIXES = 16;
+
+/** What an import does with targets: it checks them, lets local ones move, and can record them. */
+export class ImportedTargets {
+  /** Where relative targets will be served from. */
+  readonly base: Location;
+  readonly #folder: Location;
+  readonly #allowed: AllowedPrefixes;
+  readonly #seen = new Lru<RecordedTarget>(32 * 2 ** 20);
+  /** For each host or bucket, the deepest folder that holds all its targets. */
+  readonly #prefixes = new Map<string, Location>();
+
+  constructor(source: SetSource, kind: SetKind) {
+    this.#folder = source.folder(kind);
+    this.base = source.movedBase(kind) ?? this.#folder;
+    this.#allowed = source.allowed(kind);
+  }
+
+  /** What a reader of the set has to allow. */
+  get prefixes(): string[] {
+    return [...this.#prefixes.values()].filter(({ root }) => root !== "")
+      .map((prefix) => addressOf(prefix).replace(/\/?$/, "/"));
+  }
+
+  /** Refuses a target that could never be read. */
+  check(page: readonly Reference[]): Reference[] {
+    const checked = new Map<string, string>();
+    return page.map((reference) => {
+      if ("data" in reference) return reference;
+      const target = checked.get(reference.target) ?? this.#check(reference.key, reference.target);
+      checked.set(reference.target, target);
+      return target === reference.target ? reference : { ...reference, target };
+    });
+  }
+
+  /** Adds each target's size and ETag, and refuses a reference that its file cannot hold. */
+  async record(page: readonly Reference[], signal?: AbortSignal): Promise<Reference[]> {
+    const recorded = [...page];
+    const byTarget = Map.groupBy(page.keys(), (i) => "data" in page[i] ? "" : page[i].target);
+    byTarget.delete("");
+    await forEachConcurrently(byTarget, HEADS_AT_ONCE, async ([address, rows]) => {
+      const { key } = page[rows[0]];
+      const target = this.#allowed.open(locateTarget(key, address, this.#folder), key);
+      const { size, etag } = this.#seen.get(address) ?? await target.head(signal);
+      this.#seen.set(address, { size, etag }, 128);
+      // A copy of a file has its size, but not its ETag.
+      const isMoved = isRelative(address) && addressOf(this.base) !== addressOf(this.#folder);
+      const seen = { size, etag: isMoved ? undefined : etag };
+      for (const row of rows) {
+        const reference = page[row] as TargetReference;
+        target.check(reference, seen);
+        recorded[row] = { ...reference, recorded: seen };
+      }
+    });
+    return recorded;
+  }
+
+  #check(key: string, target: string): string {
+    const location = locateTarget(key, target, this.base);
+    // kerchunk spells local files in full. Those beside the reference file move with it.
+    const path = location.root === FILE_ROOT && !isRelative(target) &&
+      pathFrom(this.#folder, location);
+    if (path) return this.#check(key, `./${path}`);
+    let prefix = this.#prefixes.get(location.root) ?? parentOf(location);
+    while (pathFrom(prefix, location) === undefined) prefix = parentOf(prefix);
+    if (this.#prefixes.size < MAX_PREFIXES || this.#prefixes.has(prefix.root)) {
+      this.#prefixes.set(prefix.root, prefix);
+    }
+    return target;
+  }
+}

@@ -1,0 +1,75 @@
+import type { ObjectInfo, StoredObject } from "../../stores/store.ts";
+import { BufferedObject } from "../../stores/stored_object.ts";
+import { delay } from "../../support/backoff.ts";
+import { SharedWork } from "../shared_work.ts";
+import type { Target } from "./target.ts";
+
+/** Unwanted bytes between two ranges that cost less than a second request. */
+const MAX_GAP = 32 * 1024;
+/** A longer range streams by itself. */
+const MAX_PART = 2 * 2 ** 20;
+const MAX_MERGED = 8 * 2 ** 20;
+
+interface Span {
+  readonly info: ObjectInfo;
+  readonly offset: number;
+  readonly bytes: Uint8Array;
+}
+
+interface Wish {
+  readonly offset: number;
+  readonly end: number;
+  read?: SharedWork<Span>;
+}
+
+function plan(target: Target, wishes: Wish[]): void {
+  let span: { offset: number; end: number; read: SharedWork<Span> } | undefined;
+  for (const wish of wishes.sort((a, b) => a.offset - b.offset)) {
+    if (!span || wish.offset > span.end + MAX_GAP || wish.end - span.offset > MAX_MERGED) {
+      const { offset, end } = wish;
+      const read = new SharedWork<Span>(async (signal) => {
+        const object = await target.getReferenced({ offset, length: own.end - offset }, signal);
+        const { size, etag, lastModified } = object;
+        return { info: { size, etag, lastModified }, offset, bytes: await object.bytes() };
+      });
+      const own = span = { offset, end, read };
+    }
+    span.end = Math.max(span.end, wish.end);
+    wish.read = span.read;
+  }
+}
+
+/** Makes one read of the neighbouring ranges of a file that are asked for at the same moment. */
+export class MergedReads {
+  readonly #gathering = new Map<string, Wish[]>();
+
+  /** As from a store, the result is shorter than asked for when the file is. */
+  async get(
+    target: Target,
+    range: StoredObject["range"],
+    signal?: AbortSignal,
+  ): Promise<StoredObject> {
+    if (range.length === 0) {
+      return new BufferedObject(await target.head(signal), range.offset, new Uint8Array());
+    }
+    if (range.length > MAX_PART) return await target.getReferenced(range, signal);
+    const wish: Wish = { offset: range.offset, end: range.offset + range.length };
+    const wishes = this.#gathering.get(target.identity) ?? [];
+    this.#gathering.set(target.identity, wishes);
+    wishes.push(wish);
+    // Each caller has its own timer and the first to wake plans for all, so none relies on another.
+    await delay(0);
+    if (!wish.read) {
+      this.#gathering.delete(target.identity);
+      plan(target, wishes);
+    }
+    const { info, offset, bytes } = await wish.read!.join(signal);
+    const part = bytes.subarray(wish.offset - offset, wish.end - offset);
+    // A copy, or whoever keeps this part would keep its neighbours too.
+    return new BufferedObject(
+      info,
+      wish.offset,
+      part.length < bytes.length ? new Uint8Array(part) : part,
+    );
+  }
+}

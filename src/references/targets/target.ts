@@ -1,0 +1,72 @@
+import { CorruptDataError, StoreError, UnsatisfiableRangeError } from "../../errors.ts";
+import type { ByteRange, ObjectInfo, Store, StoredObject } from "../../stores/store.ts";
+import type { TargetReference } from "../reference.ts";
+
+interface Route {
+  readonly reader: Pick<Store, "get" | "head">;
+  readonly key: string;
+  readonly allowRedirect: (url: URL) => boolean;
+}
+
+/** A file that references may read. Unlike a store's object, it is a fault for it to be absent. */
+export class Target {
+  readonly #route: Route;
+
+  /** `address` is safe to show, and `identity` tells the file from every other. */
+  constructor(readonly address: string, readonly identity: string, route: Route) {
+    this.#route = route;
+  }
+
+  /** For a reference to the whole file, where a range past the end is the caller's mistake. */
+  async get(range: ByteRange | undefined, signal?: AbortSignal): Promise<StoredObject> {
+    const { reader, key, allowRedirect } = this.#route;
+    return this.#present(await reader.get(key, { range, signal, allowRedirect }));
+  }
+
+  /** For bytes that a reference says are there. */
+  async getReferenced(range: ByteRange, signal?: AbortSignal): Promise<StoredObject> {
+    try {
+      return await this.get(range, signal);
+    } catch (cause) {
+      if (!(cause instanceof UnsatisfiableRangeError)) throw cause;
+      const size = cause.size === undefined ? "" : `: it has ${cause.size} bytes`;
+      throw this.#fault(`is too short for its references${size}`, cause);
+    }
+  }
+
+  async head(signal?: AbortSignal): Promise<ObjectInfo> {
+    const { reader, key, allowRedirect } = this.#route;
+    return this.#present(await reader.head(key, { signal, allowRedirect }));
+  }
+
+  /** Throws unless the file, as `info` describes it, still holds what `reference` means. */
+  check({ key, offset, length, recorded }: TargetReference, info: ObjectInfo): void {
+    const fault = (cause: string): Error => this.#fault(cause, undefined, key);
+    if (recorded && recorded.size !== info.size) {
+      throw fault(
+        `has changed since the import: it had ${recorded.size} bytes, and has ${info.size}`,
+      );
+    }
+    if (recorded?.etag !== undefined && recorded.etag !== info.etag) {
+      const now = info.etag === undefined ? "it has none" : `is "${info.etag}"`;
+      throw fault(`has changed since the import: its ETag was "${recorded.etag}", and now ${now}`);
+    }
+    const end = offset + (length ?? 0);
+    if (end > info.size) {
+      throw fault(`is too short: it has ${info.size} bytes, and ${end} are needed`);
+    }
+  }
+
+  #present<T>(found: T | undefined): T {
+    if (found) return found;
+    throw new StoreError(`The referenced file "${this.address}" does not exist`);
+  }
+
+  #fault(what: string, cause?: unknown, key?: string): CorruptDataError {
+    const subject = key === undefined ? "The" : `Cannot read "${key}": the`;
+    return new CorruptDataError(`${subject} referenced file "${this.address}" ${what}`, {
+      key,
+      cause,
+    });
+  }
+}
