@@ -1,3 +1,5 @@
+import { InvalidArgumentError } from "../errors.ts";
+
 /** One `--flag`. It is a switch unless it names its `value`. */
 export interface Flag {
   /** The placeholder that help shows, such as `N`. */
@@ -31,3 +33,12 @@ export interface Command {
 
 /** A mistake in the command line. The exit code is 2, where other failures give 1. */
 export class UsageError extends Error {}
+
+/** Runs a check of what the user typed, and takes its refusal for a mistake in the command line. */
+export function asUsage<T>(check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof InvalidArgumentError ? new UsageError(error.message) : error;
+  }
+}

@@ -1,4 +1,9 @@
 import type { Command } from "./command.ts";
+import { get } from "./get.ts";
+import { info } from "./info.ts";
+import { serve } from "./serve.ts";
+import { token } from "./token.ts";
+import { verify } from "./verify.ts";
 
 /** Every command by name, in the order that help shows them. */
-export const COMMANDS: Readonly<Record<string, Command>> = {};
+export const COMMANDS: Readonly<Record<string, Command>> = { serve, info, get, verify, token };

@@ -10,6 +10,7 @@ import { type Command, UsageError } from "./command.ts";
 import { COMMANDS } from "./commands.ts";
 import { commandHelp, programHelp } from "./help.ts";
 import { parseArguments, unknownName } from "./parse_arguments.ts";
+import { printable } from "./print.ts";
 
 const isHelp = (word: string): boolean => word === "--help" || word === "-h";
 
@@ -40,7 +41,7 @@ if (import.meta.main) {
   });
   main(process.argv.slice(2)).catch((error: unknown) => {
     const message = error instanceof Error ? error.message : String(error);
-    process.stderr.write(`zarr-edge: ${message.replace(/\s*\n\s*/g, " ")}\n`);
+    process.stderr.write(`zarr-edge: ${printable(message.replace(/\s*\n\s*/g, " "))}\n`);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   });
 }

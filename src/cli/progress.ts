@@ -32,9 +32,9 @@ export function progressLine(unit: string, state: ProgressState, seconds: number
 /** Runs `work` with a line of progress on stderr, which is drawn only on a terminal. */
 export async function withProgress<T>(
   unit: string,
-  work: (report: (state: ProgressState) => void) => Promise<T>,
+  work: (report: (state: ProgressState) => void, clear: () => void) => Promise<T>,
 ): Promise<T> {
-  if (!process.stderr.isTTY) return await work(() => {});
+  if (!process.stderr.isTTY) return await work(() => {}, () => {});
   const draw = (line: string): void => void process.stderr.write(`\r\x1b[K${line}`);
   const started = performance.now();
   let drawn = -Infinity;
@@ -44,7 +44,7 @@ export async function withProgress<T>(
       if (now - drawn < 100) return;
       drawn = now;
       draw(progressLine(unit, state, (now - started) / 1000));
-    });
+    }, () => draw(""));
   } finally {
     draw("");
   }

@@ -1,0 +1,42 @@
+import { ZarrError } from "../../errors.ts";
+import { requireKnownDataType } from "../../format/data_type.ts";
+import { chunkOriginAt, chunkShapeAt, gridShape } from "../../format/grid.ts";
+import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import type { ArrayHandle } from "../handle.ts";
+import { resolveSelection } from "../selection/resolve_selection.ts";
+import { slice } from "../selection/selection.ts";
+import { possibleObjects } from "../write/stored_objects.ts";
+import { ChunkSource } from "./chunk_source.ts";
+import { readParts } from "./read_parts.ts";
+
+export interface Verifier {
+  decoded(): void;
+  failed(key: string, error: ZarrError): void | Promise<void>;
+}
+
+/** Decodes every stored chunk, and goes on past bad ones. It throws if none could be decoded. */
+export async function verifyObjects(handle: ArrayHandle, verifier: Verifier): Promise<void> {
+  const { shape: arrayShape, grid, dataType } = handle.metadata;
+  requireKnownDataType(dataType, handle.path);
+  const source = ChunkSource.of(handle);
+  await source.prepare();
+  const counts = gridShape(grid, arrayShape);
+  // An array of no dimensions has one chunk, which lies in every corner of its grid.
+  const objects = counts.length === 0
+    ? [[]]
+    : await possibleObjects(handle, counts.map(() => 0), counts, {});
+  await forEachConcurrently(objects, 8, async (coordinates) => {
+    const [origin, shape] = [chunkOriginAt(grid, coordinates), chunkShapeAt(grid, coordinates)];
+    const { region } = resolveSelection(
+      origin.map((start, i) => slice(arrayShape[i] - start)),
+      shape,
+    );
+    const sink = { absent: (): void => {}, chunk: (): void => verifier.decoded() };
+    try {
+      await readParts(source, [{ coordinates, origin, shape, region }], sink, {});
+    } catch (error) {
+      if (!(error instanceof ZarrError)) throw error;
+      await verifier.failed(source.keyOf(coordinates), error);
+    }
+  });
+}

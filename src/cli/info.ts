@@ -1,0 +1,101 @@
+import {
+  arraySummary,
+  describeArray,
+  formatLabel,
+  gridsOf,
+  shapeLabel,
+} from "../array/describe_array.ts";
+import { nodeOf, type Tree } from "../array/read_tree.ts";
+import { ZarrError } from "../errors.ts";
+import { dataTypeLabel } from "../format/data_type.ts";
+import { fillToJson } from "../format/fill_value.ts";
+import type { JsonObject } from "../format/json_value.ts";
+import type { ArrayMetadata } from "../format/metadata.ts";
+import { stringifyJson } from "../format/stringify_json.ts";
+import type { Command } from "./command.ts";
+import { findNodes } from "./find_nodes.ts";
+import { printLine, write } from "./print.ts";
+import { openSource, SOURCE_FLAGS } from "./source_flags.ts";
+
+const LONGEST_ATTRIBUTE = 100;
+
+function summary(tree: Tree): string {
+  if (tree.content instanceof ZarrError) return `unreadable: ${tree.content.message}`;
+  const node = nodeOf(tree);
+  if (node?.kind !== "array") return node ? `${formatLabel(node.format)} group` : "folder";
+  const { chunks, shards } = gridsOf(node);
+  return `${arraySummary(node)}, chunks ${shapeLabel(chunks)}${
+    shards ? `, shards ${shapeLabel(shards)}` : ""
+  }`;
+}
+
+function* branches({ children, incomplete }: Tree, indent = ""): Generator<string> {
+  for (const child of children) {
+    const isLast = child === children.at(-1) && !incomplete;
+    yield `${indent}${isLast ? "└─" : "├─"} ${child.name}  ${summary(child)}`;
+    yield* branches(child, indent + (isLast ? "   " : "│  "));
+  }
+  if (incomplete) yield `${indent}└─ … ${incomplete}`;
+}
+
+function* lines(tree: Tree): Generator<string> {
+  const node = nodeOf(tree);
+  if (node?.kind === "array") {
+    for (const [label, value] of describeArray(node)) yield `${label.padEnd(12)}${value}`;
+  } else {
+    yield `/${tree.path}  ${summary(tree)}`;
+    yield* branches(tree);
+  }
+  const attributes = Object.entries(node?.attributes ?? {});
+  if (attributes.length > 0) yield* ["", "Attributes"];
+  for (const [name, value] of attributes) {
+    const text = stringifyJson(value);
+    yield `  ${name}: ${text.slice(0, LONGEST_ATTRIBUTE)}${
+      text.length > LONGEST_ATTRIBUTE ? "…" : ""
+    }`;
+  }
+}
+
+function arrayJson(array: ArrayMetadata): JsonObject {
+  const { shape, dataType, fill, format, dimensionNames, codecs } = array;
+  const { chunks, shards } = gridsOf(array);
+  return {
+    shape,
+    dataType: dataTypeLabel(dataType),
+    dimensionNames: dimensionNames ?? null,
+    chunkShape: chunks,
+    shardShape: shards ?? null,
+    fillValue: array.fillIsNull ? null : fillToJson(dataType, fill, format === 3 ? 3 : 2),
+    codecs: codecs.map((codec) => ({ ...codec })),
+  };
+}
+
+function toJson(tree: Tree): JsonObject {
+  const { path, content, children, incomplete } = tree;
+  if (content instanceof ZarrError) return { path, kind: "invalid", error: content.message };
+  const node = nodeOf(tree);
+  return {
+    path,
+    kind: node?.kind ?? "folder",
+    ...node && { format: node.format, attributes: node.attributes },
+    ...node?.kind === "array" ? arrayJson(node) : { children: children.map(toJson) },
+    ...incomplete && { incomplete },
+  };
+}
+
+export const info: Command = {
+  usage: "SOURCE [PATH]",
+  summary: "Show the tree of groups and arrays, or one array in full",
+  arity: [1, 2],
+  flags: {
+    "json": { help: "Print JSON, with every node's attributes and codecs" },
+    ...SOURCE_FLAGS,
+  },
+  examples: ["info ./ocean.zarr", "info https://example.org/ocean.zarr temperature --json"],
+  async run(args): Promise<void> {
+    const tree = await findNodes(await openSource(args), args);
+    if (tree.content instanceof ZarrError) throw tree.content;
+    if (args.has("json")) return await write(`${stringifyJson(toJson(tree), 2)}\n`);
+    for (const line of lines(tree)) await printLine(line);
+  },
+};

@@ -1,0 +1,94 @@
+import { describeArray, formatLabel } from "../../array/describe_array.ts";
+import { readTree } from "../../array/read_tree.ts";
+import type { ArrayMetadata, GroupMetadata } from "../../format/metadata.ts";
+import { type Target, visibleMounts } from "../access/authorize.ts";
+import type { Exchange } from "../exchange.ts";
+import { absent } from "../http/problem.ts";
+import { attributeList, factList } from "./facts.ts";
+import { gridDrawing } from "./grid_drawing.ts";
+import { respondWithPage } from "./layout.ts";
+import { Links } from "./links.ts";
+import { type Markup, markup } from "./markup.ts";
+import { planView } from "./plan_view.ts";
+import { snippets } from "./snippets.ts";
+import { treeList } from "./tree_list.ts";
+import { viewer } from "./viewer.ts";
+
+/** Enough to show most datasets whole. The rest are links, which cost no read. */
+const TREE_LIMITS = { maxReads: 40, maxNodes: 2000 };
+
+function linksFor(exchange: Exchange, mount: string): Links {
+  return new Links(exchange.scope.origin ?? "", exchange.base, mount);
+}
+
+function columns(left: unknown, right: unknown): Markup {
+  return markup`<div class="columns"><div>${left}</div><div>${right}</div></div>`;
+}
+
+async function arrayContent(
+  exchange: Exchange,
+  target: Target,
+  array: ArrayMetadata,
+): Promise<Markup> {
+  const { mount, source, path, prefix } = target;
+  const links = linksFor(exchange, mount.name);
+  const plan = planView(array, exchange.settings.limits);
+  const parent = path.slice(0, Math.max(0, path.lastIndexOf("/")));
+  // Only a snippet depends on the parent, so its faults are left to its own page.
+  const above = path === prefix
+    ? undefined
+    : await source.node(parent, { signal: exchange.signal }).catch(() => {});
+  return columns(
+    [
+      viewer(plan, links.to("slice", path)),
+      snippets(links, path, array, above ? parent : undefined),
+    ],
+    [factList(describeArray(array)), gridDrawing(array, plan), attributeList(array.attributes)],
+  );
+}
+
+async function folderContent(
+  exchange: Exchange,
+  target: Target,
+  group?: GroupMetadata,
+): Promise<Markup> {
+  const { mount, source, path } = target;
+  const links = linksFor(exchange, mount.name);
+  const tree = await readTree(source, path, { ...TREE_LIMITS, signal: exchange.signal });
+  if (!group && tree.children.length === 0 && path !== "") throw absent(path);
+  const members = treeList(tree, links) ?? markup`<p>There are no arrays or groups here.</p>`;
+  if (!group) return members;
+  return columns(
+    [members, snippets(links, path, group, path)],
+    [factList([["Format", `${formatLabel(group.format)} group`]]), attributeList(group.attributes)],
+  );
+}
+
+/** `/browse/<mount>/<path>`. */
+export async function servePage(exchange: Exchange, target: Target): Promise<Response> {
+  const { mount, source, path, prefix } = target;
+  const node = await source.node(path, { signal: exchange.signal });
+  const content = node?.kind === "array"
+    ? await arrayContent(exchange, target, node)
+    : await folderContent(exchange, target, node);
+  const names = path === "" ? [] : path.split("/");
+  const trail = [mount.name, ...names].map((name, depth): [string, string?] => {
+    const above = names.slice(0, depth).join("/");
+    const isLink = depth < names.length && above.length >= prefix.length;
+    return [name, isLink ? linksFor(exchange, mount.name).to("browse", above) : undefined];
+  });
+  return respondWithPage(exchange, { title: names.at(-1) ?? mount.name, trail, content });
+}
+
+/** `/`: the mounts that the caller may see. It reads none of them. */
+export async function serveHome(exchange: Exchange): Promise<Response> {
+  const items = (await visibleMounts(exchange)).map(({ name, prefix }) => {
+    const links = linksFor(exchange, name);
+    return markup`<li><a href="${links.to("browse", prefix)}">${name}${prefix && `/${prefix}`}</a>
+<small>${links.url("v3", prefix)}</small></li>`;
+  });
+  const content = items.length > 0
+    ? markup`<ul class="tree">${items}</ul>`
+    : markup`<p>No mount is public. With a token, open <code>/t/&lt;token&gt;/</code>.</p>`;
+  return respondWithPage(exchange, { title: "Mounts", trail: [], content });
+}

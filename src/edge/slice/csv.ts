@@ -1,0 +1,86 @@
+import { type DataType, elementCount, fieldSize, numericKind } from "../../format/data_type.ts";
+import type { JsonValue } from "../../format/json_value.ts";
+import type { Scalar } from "../../format/scalar.ts";
+import { stringifyJson } from "../../format/stringify_json.ts";
+import { encodeBase64, utf8 } from "../../support/bytes.ts";
+import { isoTime } from "./iso_time.ts";
+import { type EncodedSlice, scalarsOf } from "./slice_format.ts";
+import type { Sliced } from "./sliced.ts";
+
+const NOT_A_TIME = -(2n ** 63n);
+const MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*";
+
+// Quotes do not stop a spreadsheet from running a formula, or from turning 007 and MARCH1 into a
+// number and a date. An apostrophe does. Text that starts with one gets another, so it can be undone.
+const FORMULA = /^(\s*[=+\-@＝＋－＠#]|['\t\r\n])/;
+const VALUE = new RegExp(
+  `^(?=.*\\d)([\\d\\s.,:/%$€£()+\\-et]|[ap]m|${MONTH})+$|^\\s*(true|false)\\s*$`,
+  "i",
+);
+const LONGEST_VALUE = 40;
+
+function textCell(text: string): string {
+  const isMisread = FORMULA.test(text) || (text.length <= LONGEST_VALUE && VALUE.test(text));
+  return `"${isMisread ? "'" : ""}${text.replaceAll('"', '""')}"`;
+}
+
+/** The fewest digits that give the same value back. */
+function numberCell(value: number, isSingle: boolean): string {
+  for (let digits = 6; isSingle && digits <= 9; digits++) {
+    const shorter = Number(value.toPrecision(digits));
+    if (Math.fround(shorter) === value) return `${shorter}`;
+  }
+  return `${value}`;
+}
+
+function cells(dataType: DataType, value: Scalar): string {
+  if ("fields" in dataType) {
+    let offset = 0;
+    return dataType.fields.flatMap((field) => {
+      const bytes = (value as Uint8Array).subarray(offset, offset += fieldSize(field));
+      return scalarsOf(field.dataType, bytes).map((each) => cells(field.dataType, each));
+    }).join();
+  }
+  if ("unit" in dataType) {
+    if (value === NOT_A_TIME) return "NaT";
+    const count = (value as bigint) * BigInt(dataType.scaleFactor);
+    return (dataType.name === "numpy.datetime64" && isoTime(count, dataType.unit)) || `${count}`;
+  }
+  if (numericKind(dataType) === "c") {
+    const [real, imaginary] = (value as number[])
+      .map((part) => numberCell(part, dataType.name === "complex64"));
+    return `(${real}${imaginary.startsWith("-") ? "" : "+"}${imaginary}j)`;
+  }
+  if (typeof value === "number") return numberCell(value, dataType.name === "float32");
+  if (typeof value === "string") return textCell(value);
+  if (value instanceof Uint8Array) return textCell(encodeBase64(value));
+  return dataType.name === "object" ? textCell(stringifyJson(value as JsonValue)) : `${value}`;
+}
+
+function columnNames(dataType: DataType, path: string): string[] {
+  if (!("fields" in dataType)) return [path];
+  return dataType.fields.flatMap(({ name, dataType, shape }) => {
+    const named = path === "" ? name : `${path}.${name}`;
+    return Array.from({ length: elementCount(shape ?? []) })
+      .flatMap((_, i) => columnNames(dataType, shape ? `${named}[${i}]` : named));
+  });
+}
+
+export function csv(sliced: Sliced): EncodedSlice {
+  const { dataType, shape } = sliced;
+  const isStruct = "fields" in dataType;
+  const width = isStruct || shape.length < 2 ? 1 : shape[shape.length - 1];
+  // Excel needs the byte-order mark to read UTF-8, and readers of plain numbers trip over it.
+  const mark = numericKind(dataType) || "unit" in dataType ? "" : "\ufeff";
+  const header = isStruct ? `${columnNames(dataType, "").map(textCell).join()}\r\n` : "";
+  async function* body(): AsyncGenerator<Uint8Array> {
+    yield utf8(mark + header);
+    let written = 0;
+    for await (const piece of sliced.pieces()) {
+      const texts = scalarsOf(dataType, piece)
+        .map((value) => cells(dataType, value) + (++written % width === 0 ? "\r\n" : ","));
+      yield utf8(texts.join(""));
+    }
+  }
+  return { contentType: "text/csv; charset=utf-8", body: body() };
+}

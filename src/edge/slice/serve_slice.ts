@@ -1,0 +1,115 @@
+import { measureSelection } from "../../array/read/measure_selection.ts";
+import { parseSelection } from "../../array/selection/parse_selection.ts";
+import { InvalidArgumentError, LimitError } from "../../errors.ts";
+import { stringifyJson } from "../../format/stringify_json.ts";
+import { concat, digestOf } from "../../support/bytes.ts";
+import { formatBytes } from "../../support/format_bytes.ts";
+import { readableStreamFrom } from "../../support/streams.ts";
+import { VERSION } from "../../support/version.ts";
+import type { Target } from "../access/authorize.ts";
+import type { Exchange } from "../exchange.ts";
+import { checkPreconditions, validatorHeaders } from "../http/preconditions.ts";
+import { absent } from "../http/problem.ts";
+import type { Settings } from "../settings.ts";
+import { encodeSlice } from "./encode_slice.ts";
+import { findVersions, pinnedTo, type Versions } from "./pinned_objects.ts";
+import type { EncodedSlice } from "./slice_format.ts";
+import { Sliced, withField } from "./sliced.ts";
+
+const PARAMETERS = ["select", "format", "field", "min", "max", "colormap"];
+/** An answer up to this size is made whole before it is sent, so any fault gets its status. */
+const BUFFER_BYTES = 4 * 2 ** 20;
+
+/** A misspelled `select` would otherwise return the whole array. */
+function checkParameters(query: URLSearchParams): void {
+  for (const name of query.keys()) {
+    const problem = !PARAMETERS.includes(name)
+      ? `is not one of ${PARAMETERS.join(", ")}`
+      : query.getAll(name).length > 1 && "is given twice";
+    if (problem) throw new InvalidArgumentError(`The parameter ${JSON.stringify(name)} ${problem}`);
+  }
+}
+
+function tooLarge({ handle: { path } }: Sliced, reason: string): LimitError {
+  return new LimitError(`Cannot slice "${path}": ${reason}. Select less`, { key: path });
+}
+
+function checkLimits(sliced: Sliced, { sliceBytes, sliceChunks }: Settings["limits"]): void {
+  const { chunks } = measureSelection(sliced.handle, sliced.selection);
+  if (sliced.bytes > sliceBytes) {
+    const [size, limit] = [sliced.bytes, sliceBytes].map(formatBytes);
+    throw tooLarge(sliced, `the selection holds ${size}, and the limit is ${limit}`);
+  }
+  if (chunks > sliceChunks) {
+    throw tooLarge(
+      sliced,
+      `the selection touches ${chunks} chunks, and the limit is ${sliceChunks}`,
+    );
+  }
+}
+
+/** Strings can turn out far longer than was guessed before they were read. */
+async function* limited(
+  sliced: Sliced,
+  encoded: EncodedSlice,
+  limit: number,
+): AsyncGenerator<Uint8Array> {
+  let size = 0;
+  for await (const part of encoded.body) {
+    size += part.length;
+    if (sliced.isGuess && size > limit) {
+      throw tooLarge(sliced, `its values run past the limit of ${formatBytes(limit)}`);
+    }
+    if (part.length > 0) yield part;
+  }
+}
+
+/** The whole body if it is small, and otherwise a stream of it that has begun well. */
+async function begin(
+  parts: AsyncGenerator<Uint8Array>,
+): Promise<Uint8Array | ReadableStream<Uint8Array>> {
+  const first: Uint8Array[] = [];
+  for (let size = 0; size <= BUFFER_BYTES; size += first[first.length - 1].length) {
+    const next = await parts.next();
+    if (next.done) return concat(first);
+    first.push(next.value);
+  }
+  return readableStreamFrom(async function* (): AsyncGenerator<Uint8Array> {
+    yield* first.splice(0);
+    yield* parts;
+  }());
+}
+
+/** `/slice`. The ETag is made from the versions of what is read, so a 304 decodes nothing. */
+export async function serveSlice(exchange: Exchange, { source, path }: Target): Promise<Response> {
+  const { query, signal, settings: { limits } } = exchange;
+  checkParameters(query);
+  const parameter = (name: string): string | undefined => query.get(name) ?? undefined;
+  const selection = parseSelection(parameter("select") ?? "");
+  const metadata = await source.node(path, { signal });
+  if (!metadata) throw absent(path);
+  if (metadata.kind !== "array") {
+    throw new InvalidArgumentError(`Cannot slice "${path}": it is a group. Name an array`, {
+      key: path,
+    });
+  }
+
+  const versions: Versions = new Map();
+  const handle = withField(
+    { store: pinnedTo(source, versions), path, metadata },
+    parameter("field"),
+  );
+  const sliced = new Sliced(handle, selection, { signal });
+  checkLimits(sliced, limits);
+  const encoded = encodeSlice(sliced, parameter);
+
+  const isVersioned = await findVersions(sliced, source, versions);
+  const identity = [VERSION, `${query}`, metadata.documents, [...versions].sort()];
+  const validators = { etag: isVersioned ? await digestOf(stringifyJson(identity)) : undefined };
+  return checkPreconditions(exchange, validators, path) ??
+    exchange.respond(200, await begin(limited(sliced, encoded, limits.sliceBytes)), {
+      "content-type": encoded.contentType,
+      ...encoded.length !== undefined && { "content-length": `${encoded.length}` },
+      ...validatorHeaders(validators),
+    });
+}

@@ -1,0 +1,88 @@
+import { fieldOf } from "../../array/field_of.ts";
+import { type ArrayHandle, dataTypeOf, shapeOf } from "../../array/handle.ts";
+import { readElements } from "../../array/read/read_elements.ts";
+import type { Axis } from "../../array/selection/region.ts";
+import { resolveSelection } from "../../array/selection/resolve_selection.ts";
+import type { Index } from "../../array/selection/selection.ts";
+import { slabs } from "../../array/selection/slabs.ts";
+import { shardLayoutOf } from "../../codecs/shard/shard_layout.ts";
+import {
+  type DataType,
+  elementCount,
+  type Elements,
+  itemSize,
+  requireKnownDataType,
+} from "../../format/data_type.ts";
+import type { AbortOptions } from "../../stores/store.ts";
+
+/** What is held at once. A Worker has 128 MB for all its requests. */
+const SLAB_BYTES = 8 * 2 ** 20;
+/** What an element is taken to weigh before it is read, where its size varies. */
+const VARIABLE_SIZE = 64;
+/** Encoders work on this many bytes at a time, because text is many times larger. */
+const PIECE_BYTES = 2 ** 16;
+
+/** The array of a field. Dots reach into nested structs, unless a field has that very name. */
+export function withField(handle: ArrayHandle, name: string | undefined): ArrayHandle {
+  if (name === undefined) return handle;
+  const struct = dataTypeOf(handle);
+  const isWhole = "fields" in struct && struct.fields.some((field) => field.name === name);
+  const dot = isWhole ? -1 : name.indexOf(".");
+  if (dot < 0) return fieldOf(handle, name);
+  return withField(fieldOf(handle, name.slice(0, dot)), name.slice(dot + 1));
+}
+
+/** A checked selection of an array, which is read a slab at a time and only when asked. */
+export class Sliced {
+  readonly dataType: DataType;
+  readonly shape: readonly number[];
+  /** Of the dimensions that the selection keeps. */
+  readonly dimensionNames: readonly (string | null)[];
+  readonly count: number;
+  /** The size of the values, packed. */
+  readonly bytes: number;
+  /** Whether `bytes` is only a guess, because elements vary in size. */
+  readonly isGuess: boolean;
+  readonly #axes: readonly Axis[];
+  readonly #size: number;
+  /** The only slab, kept for a format that makes two passes. */
+  #held: Elements | undefined;
+
+  constructor(
+    readonly handle: ArrayHandle,
+    readonly selection: readonly Index[],
+    readonly options: AbortOptions = {},
+  ) {
+    this.dataType = dataTypeOf(handle);
+    requireKnownDataType(this.dataType, handle.path);
+    const names = handle.metadata.dimensionNames;
+    const arrayShape = shapeOf(handle);
+    const { shape, region } = resolveSelection(selection, arrayShape, names);
+    const ellipsis = selection.indexOf("...");
+    const skipped = arrayShape.length - selection.length + 1;
+    const indices = ellipsis < 0 ? selection : selection.toSpliced(ellipsis, 1, ...Array(skipped));
+    this.shape = shape;
+    this.dimensionNames = arrayShape.map((_, i) => names?.[i] ?? null)
+      .filter((_, i) => typeof indices[i] !== "number");
+    this.count = elementCount(shape);
+    this.#axes = "axes" in region ? region.axes : [];
+    this.#size = itemSize(this.dataType) ?? VARIABLE_SIZE;
+    this.bytes = this.count * this.#size;
+    this.isGuess = itemSize(this.dataType) === undefined;
+  }
+
+  /** The values in C order, in pieces of whole elements. It may be called more than once. */
+  async *pieces(): AsyncGenerator<Elements> {
+    const { metadata, path } = this.handle;
+    const grid = shardLayoutOf(metadata, path)?.chunkShape ?? metadata.grid;
+    const fitting = (bytes: number): number => Math.max(1, Math.floor(bytes / (this.#size || 1)));
+    for (const slab of slabs(this.#axes, grid, fitting(SLAB_BYTES))) {
+      const data = this.#held ?? (await readElements(this.handle, slab, this.options)).data;
+      if (this.bytes <= SLAB_BYTES) this.#held = data;
+      const step = fitting(PIECE_BYTES) * (Array.isArray(data) ? 1 : this.#size);
+      for (let at = 0; at < data.length; at += step) {
+        yield Array.isArray(data) ? data.slice(at, at + step) : data.subarray(at, at + step);
+      }
+    }
+  }
+}
