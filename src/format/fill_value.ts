@@ -110,7 +110,10 @@ export function fillToJson(
       const halves = [fill.subarray(0, fill.length / 2), fill.subarray(fill.length / 2)];
       return halves.map((half) => floatToJson(complexPart(dataType), half, format));
     }
-    if ("fields" in dataType) return encodeBase64(swapElement(dataType, fill, endian));
+    // With its padding, which TensorStore insists on.
+    if ("fields" in dataType || (dataType.name === "null_terminated_bytes" && format === 2)) {
+      return encodeBase64(swapElement(dataType, fill, endian));
+    }
   }
   const value = scalarOf(dataType, fill);
   if (typeof value === "bigint" && Number.isSafeInteger(Number(value))) return Number(value);

@@ -89,6 +89,22 @@ test("a checksum is verified and dropped", async () => {
   );
 });
 
+test("settings and filters that decoding does not need are left out, for stricter clients", async () => {
+  const filters = [{ id: "bitround", keepbits: 3 }, { id: "zstd", level: "3", checksum: true }];
+  const store = await storeOf({
+    ".zarray": v2Json({ dtype: "<f4", filters, compressor: { id: "crc32c" } }),
+  });
+  expect(await jsonAt(v2View(store), ".zarray")).to.deep.include({
+    filters: null,
+    compressor: { id: "zstd", level: 3 },
+  });
+  expect((await jsonAt(v3View(store), "zarr.json")).codecs.map(({ name }) => name)).to.eql([
+    "bytes",
+    "zstd",
+    "crc32c",
+  ]);
+});
+
 test("an N5 block loses its header, and a short one is padded", async () => {
   const store = await n5Store();
   expect(await bytesAt(v3View(store), "a/c/0/0")).to.eql(

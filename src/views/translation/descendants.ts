@@ -18,7 +18,7 @@ import { readBudget } from "./view_context.ts";
 const WALK_MILLISECONDS = 10_000;
 const GROUPS_AT_ONCE = 4;
 /** Origins list a thousand keys a request, but each key costs a little too. */
-const ENTRIES_A_READ = 100;
+const ENTRIES_A_READ = 10;
 
 /** The readable nodes below a group, by path from it. */
 export type Descendants = Map<string, NodeMetadata>;

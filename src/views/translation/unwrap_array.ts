@@ -1,5 +1,7 @@
 import { shardLayoutOf } from "../../codecs/shard/shard_layout.ts";
 import { isBytesCodec } from "../../format/codec_specs.ts";
+import { asCoreCodec } from "../../format/compressor_names.ts";
+import { itemSize } from "../../format/data_type.ts";
 import { regularChunkShape } from "../../format/grid.ts";
 import { omitJson } from "../../format/merge_json.ts";
 import type { ArrayMetadata, CodecSpec } from "../../format/metadata.ts";
@@ -25,17 +27,19 @@ export function isWrapper({ name }: CodecSpec): boolean {
   return name === "sharding_indexed" || name === "n5_block" || name === "n5_default";
 }
 
-/** Leaves out what no decoder needs, and what would only stop some clients. */
-function essentials(codecs: readonly CodecSpec[]): CodecSpec[] {
-  // After `bytes` and another filter, a filter's settings may be all that gives the type.
-  const isIdle = (codec: CodecSpec, at: number): boolean =>
-    onlyRounds(codec) &&
-    codecs.slice(0, at).every((c) => c.name === "transpose" || isBytesCodec(c));
-  return codecs.filter((codec, at) => !isIdle(codec, at)).map((codec) =>
-    codec.name === "zstd"
-      ? { name: "zstd", configuration: omitJson(codec.configuration ?? {}, ["checksum"]) }
-      : codec
-  );
+/** Leaves out a first filter that decodes to what it is given, since few clients know those. */
+function withoutRounding(codecs: readonly CodecSpec[]): readonly CodecSpec[] {
+  const at = codecs.findIndex((codec) => codec.name !== "transpose" && !isBytesCodec(codec));
+  return at >= 0 && codecs.length > 1 && onlyRounds(codecs[at]) ? codecs.toSpliced(at, 1) : codecs;
+}
+
+/** Settings that only steer encoding are tidied, because some Zarr v2 clients refuse odd ones. */
+function tidied(codec: CodecSpec, elementSize: number): CodecSpec {
+  const { name, configuration = {} } = asCoreCodec(codec, elementSize);
+  return {
+    name,
+    configuration: name === "zstd" ? omitJson(configuration, ["checksum"]) : configuration,
+  };
 }
 
 export function unwrapArray(array: ArrayMetadata, format: 3 | 2, path: string): Unwrapped {
@@ -46,10 +50,10 @@ export function unwrapArray(array: ArrayMetadata, format: 3 | 2, path: string): 
     const n5Dimensions = name === "n5_block" ? chunkShape.reverse() : chunkShape;
     return { array: { ...array, codecs }, checksums: 0, n5Dimensions };
   }
-  if (array.format === format) return { array, checksums: 0 };
+  const needed = withoutRounding(array.codecs);
+  if (format === 3) return { array: { ...array, codecs: needed }, checksums: 0 };
+  const codecs = needed.map((codec) => tidied(codec, itemSize(array.dataType) ?? 1));
   // Few Zarr v2 clients know crc32c.
-  const kept = array.codecs.findLastIndex((codec) => codec.name !== "crc32c") + 1 || 1;
-  const codecs = essentials(array.codecs.slice(0, kept));
-  const checksums = array.codecs.length - kept;
-  return { array: codecs.length > 0 ? { ...array, codecs } : array, checksums };
+  const kept = Math.max(codecs.findLastIndex((codec) => codec.name !== "crc32c") + 1, 1);
+  return { array: { ...array, codecs: codecs.slice(0, kept) }, checksums: codecs.length - kept };
 }
