@@ -1,16 +1,20 @@
 import type { RequestScope } from "../source.ts";
 
 /**
- * On Workers, work dies silently with the request that started it unless `waitUntil` holds it. So
- * nobody waits for another's work past this age: one of the waiters starts it again.
+ * Nobody waits for another's work past this many milliseconds: one of the waiters starts it again.
+ * On Workers, work dies silently with the request that started it unless `waitUntil` holds it.
  */
-const PATIENCE_MILLISECONDS = 4000;
+function patienceWith(scope: RequestScope): number {
+  return !scope.waitUntil && navigator.userAgent === "Cloudflare-Workers" ? 2000 : 15_000;
+}
+
+type Outcome = { readonly value: unknown } | { readonly error: unknown };
 
 interface Flight {
-  readonly result: Promise<unknown>;
+  /** Each waits on a promise of its own, since one from a request that has ended never settles. */
+  readonly waiters: Set<(outcome: Outcome) => void>;
   readonly overdueAt: number;
   readonly cancel: () => void;
-  waiters: number;
 }
 
 /** Its result goes to other requests, so it may hold settled values only, and never a stream. */
@@ -20,65 +24,60 @@ type Work<T> = (controller: AbortController) => Promise<T>;
 export class Flights {
   readonly #flights = new Map<string, Flight>();
 
-  run<T>(name: string, work: Work<T>, scope: RequestScope, signal?: AbortSignal): Promise<T> {
-    if (signal?.aborted) return Promise.reject(signal.reason);
-    const running = this.#flights.get(name);
-    const patience = running ? running.overdueAt - Date.now() : 0;
-    const flight = running && patience > 0 ? running : this.#start(name, work, scope);
-    flight.waiters++;
-    return new Promise<T>((resolve, reject) => {
-      let waiting = true;
-      const stopWaiting = (): boolean => {
-        if (!waiting) return false;
-        waiting = false;
-        clearTimeout(timer);
-        signal?.removeEventListener("abort", onAbort);
-        return true;
-      };
+  async run<T>(name: string, work: Work<T>, scope: RequestScope, signal?: AbortSignal): Promise<T> {
+    for (;;) {
+      signal?.throwIfAborted();
+      const now = Date.now();
+      const found = this.#flights.get(name);
+      const running = found && found.overdueAt > now ? found : undefined;
+      const flight = running ?? this.#start(name, work, scope, now);
+      const { promise, resolve } = Promise.withResolvers<Outcome | undefined>();
       const leave = (): void => {
-        if (!stopWaiting() || --flight.waiters > 0) return;
+        resolve(undefined);
+        if (!flight.waiters.delete(resolve) || flight.waiters.size > 0) return;
         this.#remove(name, flight);
         flight.cancel();
       };
-      const onAbort = (): void => {
-        leave();
-        reject(signal?.reason);
-      };
-      const timer = flight !== running ? undefined : setTimeout(() => {
-        leave();
-        this.#remove(name, flight);
-        resolve(this.run(name, work, scope, signal));
-      }, patience);
-      signal?.addEventListener("abort", onAbort);
-      flight.result.then(
-        (value) => stopWaiting() && resolve(value as T),
-        (error) => stopWaiting() && reject(error),
-      );
-    });
+      flight.waiters.add(resolve);
+      const timer = running && setTimeout(leave, running.overdueAt - now);
+      signal?.addEventListener("abort", leave);
+      const outcome = await promise;
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", leave);
+      if (!outcome) continue;
+      if ("error" in outcome) throw outcome.error;
+      return outcome.value as T;
+    }
   }
 
-  #start<T>(name: string, work: Work<T>, scope: RequestScope): Flight {
-    const now = Date.now();
-    // Work that died never removes itself.
-    for (const [oldest, { overdueAt }] of this.#flights) {
-      if (overdueAt > now) break;
-      this.#flights.delete(oldest);
-    }
+  #start<T>(name: string, work: Work<T>, scope: RequestScope, now: number): Flight {
+    this.#dropOverdue(now);
     const controller = new AbortController();
     // Workers let only the request that made a controller use it, so others ask through a promise.
     const unwanted = Promise.withResolvers<void>();
     unwanted.promise.then(() => controller.abort());
     const flight: Flight = {
-      result: work(controller),
-      overdueAt: now + PATIENCE_MILLISECONDS,
+      waiters: new Set(),
+      overdueAt: now + patienceWith(scope),
       cancel: unwanted.resolve,
-      waiters: 0,
     };
     this.#flights.set(name, flight);
-    const land = (): void => this.#remove(name, flight);
-    const landed = flight.result.then(land, land);
+    const land = (outcome: Outcome): void => {
+      this.#remove(name, flight);
+      for (const resolve of flight.waiters) resolve(outcome);
+      flight.waiters.clear();
+    };
+    const landed = work(controller).then((value) => land({ value }), (error) => land({ error }));
     scope.waitUntil?.(landed);
     return flight;
+  }
+
+  /** Work that died never removes itself. Work that is only slow goes on for its waiters. */
+  #dropOverdue(now: number): void {
+    for (const [name, { overdueAt }] of this.#flights) {
+      if (overdueAt > now) break;
+      this.#flights.delete(name);
+    }
   }
 
   #remove(name: string, flight: Flight): void {
