@@ -15,7 +15,7 @@ import { Exchange } from "./exchange.ts";
 import type { Handler, HandlerOptions } from "./handler_options.ts";
 import { problemResponse, toHttpError } from "./http/problem.ts";
 import { logRequest } from "./log_request.ts";
-import { fixedContents, type MountDefinition } from "./mount.ts";
+import type { MountDefinition } from "./mount.ts";
 import { createRouter } from "./routes.ts";
 import { resolveSettings, type Settings } from "./settings.ts";
 
@@ -43,7 +43,7 @@ function defineMount(value: unknown, path: string): MountDefinition {
   if (options.writable && !(store.put && store.delete)) {
     throw configurationError(`${path}.writable`, "takes a store with put and delete");
   }
-  return { ...options, contents: fixedContents(store) };
+  return { ...options, contents: store };
 }
 
 /**

@@ -1,4 +1,4 @@
-import { bytesOf, utf8 } from "../support/bytes.ts";
+import { utf8 } from "../support/bytes.ts";
 import type { RequestScope } from "../views/source.ts";
 import type { Handler } from "./handler_options.ts";
 import { addCorsHeaders } from "./http/cors.ts";
@@ -67,7 +67,7 @@ export class Exchange {
   #bodyOf(content: Exclude<ResponseBody, string>, length: string | undefined): BodyInit | null {
     if (content === null) return null;
     const isHead = this.request.method === "HEAD";
-    if (content instanceof Uint8Array) return isHead ? null : bytesOf(content);
+    if (content instanceof Uint8Array) return isHead ? null : content as Uint8Array<ArrayBuffer>;
     if (!isHead) return length === undefined ? content : withExactLength(content, Number(length));
     content.cancel().catch(() => {});
     return null;

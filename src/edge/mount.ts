@@ -5,21 +5,16 @@ import { openSource, type SourceOptions } from "../views/cache/open_source.ts";
 import type { RequestScope, Source } from "../views/source.ts";
 import type { MountOptions } from "./handler_options.ts";
 
-/** What a mount's location was last found to hold. */
+/** What a mount's location holds. */
 export interface Contents {
-  /** A store with `snapshot` has versions, and each request reads one of them. */
-  readonly store: Store & { snapshot?(): Promise<Store & { version: string }> };
-  /** Tells these contents from others that the location may hold later. */
-  readonly version: string;
-  /** Whether to look again once the mount's `maxAge` has passed. */
-  readonly expires: boolean;
-  /** The statuses that may mean that the location now holds something else. */
-  readonly doubtedBy: readonly number[];
+  readonly store: Store;
+  /** `unknown` is plain objects as far as could be seen: references may yet be imported there. */
+  readonly kind: "plain" | "zip" | "references" | "unknown";
 }
 
 export interface MountDefinition extends Omit<MountOptions, "store"> {
-  /** A store, or a look at the location that gives `previous` back if nothing has changed. */
-  readonly contents: Contents | ((previous?: Contents) => Promise<Contents>);
+  /** The store, or a look at the location that finds it. */
+  readonly contents: Store | (() => Promise<Contents>);
 }
 
 export interface OpenedMount {
@@ -30,10 +25,6 @@ export interface OpenedMount {
 export interface Caches {
   readonly memory: SourceOptions["memory"];
   readonly storage: CacheStorage | undefined;
-}
-
-export function fixedContents(store: Store): Contents {
-  return { store, version: "", expires: false, doubtedBy: [] };
 }
 
 /** A name in URLs, and whatever is behind it now. Each version has caches of its own. */
@@ -59,49 +50,45 @@ export class Mount {
   }
 
   open(scope: RequestScope): MaybePromise<OpenedMount> {
-    const known = this.#contents;
-    const isFresh = known && !(known.expires && this.#age() >= this.maxAge);
-    return andThen(isFresh ? known : this.#recognize(scope), (contents) => {
+    return andThen(this.#contents ?? this.#recognize(scope), (contents) => {
       const { store } = contents;
-      if (!store.snapshot) return this.#withSource(contents, store, contents.version);
-      return store.snapshot().then((pinned) => this.#withSource(contents, pinned, pinned.version));
+      // A request reads one snapshot, so that it never mixes two versions.
+      return andThen(store.snapshot?.() ?? store, (pinned) => this.#withSource(contents, pinned));
     });
   }
 
-  /** Whether a request that got `status` from `used` would now find other contents. */
-  async hasChanged(scope: RequestScope, used: Contents, status: number): Promise<boolean> {
+  /** Whether a request that found nothing in `used` would now find other contents. */
+  async hasChanged(scope: RequestScope, used: Contents): Promise<boolean> {
     // Absent keys are common, so they may not each cost a look at the origin.
-    const pause = Math.max(1, Math.min(this.maxAge, 5));
-    if (used === this.#contents && used.doubtedBy.includes(status) && this.#age() >= pause) {
+    const pause = 1000 * Math.max(1, Math.min(this.maxAge, 5));
+    if (this.#contents?.kind === "unknown" && Date.now() - this.#checkedAt >= pause) {
       await this.#recognize(scope);
     }
     return used !== this.#contents;
   }
 
-  #age(): number {
-    return (Date.now() - this.#checkedAt) / 1000;
-  }
-
   #recognize(scope: RequestScope): MaybePromise<Contents> {
-    const look = this.#definition.contents;
-    if (typeof look !== "function") return this.#contents = look;
+    const given = this.#definition.contents;
+    if (typeof given !== "function") return this.#contents = { store: given, kind: "plain" };
     scope.originReads++;
     return this.#flights.run("", async () => {
       const started = Date.now();
-      const contents = await look(this.#contents);
+      const found = await given();
       this.#checkedAt = started;
-      if (contents.version !== this.#contents?.version) this.#contents = contents;
-      return this.#contents;
+      const known = this.#contents ??= found;
+      return this.#contents = known.kind === "unknown" && found.kind !== "unknown" ? found : known;
     }, scope);
   }
 
-  #withSource(contents: Contents, store: Store, version: string): OpenedMount {
+  #withSource(contents: Contents, store: Store): OpenedMount {
     let opened = this.#opened.get(store);
-    if (opened?.contents === contents) return opened;
+    if (opened) return opened;
     const { cacheKey, maxAge } = this.#definition;
     const { memory, storage } = this.#caches;
-    const shared = storage && cacheKey !== undefined
-      ? { storage, namespace: JSON.stringify([this.name, cacheKey, version]) }
+    // Other instances can share a snapshot's entries only if it has a name.
+    const version = store === contents.store ? "" : Reflect.get(store, "version");
+    const shared = storage && cacheKey !== undefined && typeof version === "string"
+      ? { storage, namespace: JSON.stringify([this.name, cacheKey, contents.kind, version]) }
       : undefined;
     opened = { contents, source: openSource(store, { maxAge, memory, shared }) };
     this.#opened.set(store, opened);

@@ -1,35 +1,14 @@
 import { Hono } from "hono/tiny";
-import { authorizeRead, authorizeWrite, type Target } from "./access/authorize.ts";
+import { authorizeWrite } from "./access/authorize.ts";
 import type { Exchange } from "./exchange.ts";
 import { preflightHeaders } from "./http/cors.ts";
-import { HttpError, toHttpError } from "./http/problem.ts";
+import { HttpError } from "./http/problem.ts";
 import { writeObject } from "./objects/write_object.ts";
+import { reading } from "./reading.ts";
 import { servePropfind, serveView, VIEWS } from "./serve_view.ts";
 
 function json(exchange: Exchange, value: unknown): Response {
   return exchange.respond(200, JSON.stringify(value), { "content-type": "application/json" });
-}
-
-/** A route that reads from a mount. Nothing is opened before the caller is known to be allowed. */
-function reading(
-  serve: (exchange: Exchange, target: Target) => Promise<Response>,
-): (context: { env: Exchange }) => Promise<Response> {
-  return async ({ env: exchange }) => {
-    const { mount, path, isFolder, prefix } = await authorizeRead(exchange);
-    const { scope } = exchange;
-    for (let isRetry = false;; isRetry = true) {
-      const opened = await mount.open(scope);
-      // A listing of the top never gives 404, and would show an import's pages for good.
-      if (path === "" && !isRetry && await mount.hasChanged(scope, opened.contents, 404)) continue;
-      const source = opened.source.within(scope);
-      try {
-        return await serve(exchange, { mount, path, isFolder, prefix, source });
-      } catch (cause) {
-        const error = toHttpError(cause, exchange);
-        if (isRetry || !await mount.hasChanged(scope, opened.contents, error.status)) throw error;
-      }
-    }
-  };
 }
 
 /**
@@ -46,6 +25,21 @@ export function createRouter(): (exchange: Exchange) => Response | Promise<Respo
   app.on(["PUT", "DELETE"], "/raw/*", async ({ env }) => {
     return writeObject(env, await authorizeWrite(env));
   });
+  app.get(
+    "/slice/*",
+    reading(async (exchange, target) => {
+      const { serveSlice } = await import("./slice/serve_slice.ts");
+      return serveSlice(exchange, target);
+    }),
+  );
+  app.get(
+    "/browse/*",
+    reading(async (exchange, target) => {
+      const { servePage } = await import("./page/serve_page.ts");
+      return servePage(exchange, target);
+    }),
+  );
+  app.get("/", async ({ env }) => (await import("./page/serve_page.ts")).serveHome(env));
   app.get("/healthz", ({ env }) => json(env, { status: "ok" }));
   app.get("/openapi.json", async ({ env }) => {
     const { openApiDocument } = await import("./open_api_document.ts");

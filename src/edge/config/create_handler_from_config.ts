@@ -2,7 +2,7 @@ import { ZarrError } from "../../errors.ts";
 import type { Store } from "../../stores/store.ts";
 import { handlerFor } from "../create_handler.ts";
 import type { Handler } from "../handler_options.ts";
-import { fixedContents, type MountDefinition } from "../mount.ts";
+import type { MountDefinition } from "../mount.ts";
 import { resolveSettings } from "../settings.ts";
 import { configurationError } from "./fields.ts";
 import { openLocation, type Surroundings, variable } from "./open_location.ts";
@@ -16,7 +16,7 @@ function contentsOf(mount: MountConfig, surroundings: Surroundings): MountDefini
   if (namesContainer(mount.source)) {
     throw new ZarrError("A zip file or references cannot be written");
   }
-  return fixedContents(store);
+  return store;
 }
 
 export function handlerFromParsedConfig(config: Config, surroundings: Surroundings): Handler {

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, StoreError } from "../../errors.ts";
 import type { ReferenceOptions } from "../../references/reference_options.ts";
-import type { ObjectInfo, Store } from "../../stores/store.ts";
+import type { Store } from "../../stores/store.ts";
 import { equalBytes } from "../../support/bytes.ts";
 import { unlessRefused } from "../unless_refused.ts";
 import type { Contents } from "../mount.ts";
@@ -17,7 +17,7 @@ export function namesContainer(source: string): boolean {
 }
 
 /** A prefix that needs credentials or a binding comes with the store that has them. */
-function allowedPrefixes(
+export function allowedPrefixes(
   mount: MountConfig,
   surroundings: Surroundings,
 ): ReferenceOptions["allow"] {
@@ -31,11 +31,11 @@ function allowedPrefixes(
   });
 }
 
-async function findZip(store: Store, key: string): Promise<ObjectInfo | undefined> {
-  if (key === "") return undefined;
-  if (ZIP_NAME.test(key)) return await store.head(key);
+async function isZip(store: Store, key: string): Promise<boolean> {
+  if (key === "") return false;
+  if (ZIP_NAME.test(key)) return await store.head(key) !== undefined;
   const object = await store.get(key, { range: { offset: 0, length: ZIP_SIGNATURE.length } });
-  return object && equalBytes(await object.bytes(), ZIP_SIGNATURE) ? object : undefined;
+  return object !== undefined && equalBytes(await object.bytes(), ZIP_SIGNATURE);
 }
 
 /**
@@ -45,7 +45,7 @@ async function findZip(store: Store, key: string): Promise<ObjectInfo | undefine
 export function sourceRecognizer(
   mount: MountConfig,
   surroundings: Surroundings,
-): (previous?: Contents) => Promise<Contents> {
+): () => Promise<Contents> {
   const plain = openLocation(mount.source, mount, surroundings);
   const [url, key] = splitLocation(mount.source);
   if (/^(zarr|attributes)\.json$/.test(key)) {
@@ -57,32 +57,28 @@ export function sourceRecognizer(
   const { base, sparse, maxAge } = mount;
   const allow = allowedPrefixes(mount, surroundings);
   const options = { url, allow, base, sparse, maxAge: maxAge === "immutable" ? Infinity : maxAge };
-  const isContainer = namesContainer(mount.source);
 
-  const asZip = async (previous?: Contents): Promise<Contents | undefined> => {
-    const info = await findZip(parent, key);
-    if (!info) return undefined;
-    const version = `zip ${info.etag} ${info.size} ${info.lastModified?.getTime()}`;
-    if (version === previous?.version) return previous;
+  const asZip = async (): Promise<Contents | undefined> => {
+    if (!await isZip(parent, key)) return undefined;
     const { ZipStore } = await import("../../stores/zip.ts");
-    const store = await ZipStore.open(parent, key);
-    return { store, version, expires: true, doubtedBy: [422, 502, 503] };
+    return { store: await ZipStore.open(parent, key), kind: "zip" };
   };
   const asReferences = async (): Promise<Contents | undefined> => {
     const { openReferences } = await import("../../references/open_references.ts");
     const store = await openReferences(parent, key, options);
-    return store && { store, version: "references", expires: false, doubtedBy: [] };
+    return store && { store, kind: "references" };
   };
 
-  return async (previous) => {
-    if (isContainer || previous?.expires) {
-      const found = REFERENCES_NAME.test(key) ? await asReferences() : await asZip(previous);
-      if (found) return found;
-      // Serving it as an empty folder would make every chunk look absent.
-      throw new StoreError(`Cannot open the source: no zip file or references are at "${key}"`);
+  return async () => {
+    if (!namesContainer(mount.source)) {
+      const [zip, references] = await Promise.all([unlessRefused(asZip()), asReferences()]);
+      return zip ?? references ?? { store: plain, kind: "unknown" };
     }
-    const found = await Promise.all([unlessRefused(asZip()), unlessRefused(asReferences())]);
-    return found[0] ?? found[1] ??
-      { store: plain, version: "plain", expires: false, doubtedBy: [404, 502] };
+    const found = ZIP_NAME.test(key) ? await asZip() : await asReferences();
+    if (found) return found;
+    // Serving it as an empty folder would make every chunk look absent.
+    throw new StoreError(
+      `Cannot open the source: no zip file or references can be read at "${key}"`,
+    );
   };
 }

@@ -1,5 +1,5 @@
-const EXPOSED =
-  "Accept-Ranges, Content-Length, Content-Range, ETag, Retry-After, Server-Timing, WWW-Authenticate, *";
+// The wildcard covers them all. The names are for browsers that predate it.
+const EXPOSED = "Accept-Ranges, Content-Length, Content-Range, ETag, *";
 
 export function addCorsHeaders(
   headers: Record<string, string>,

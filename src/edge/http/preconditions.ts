@@ -59,10 +59,19 @@ export function rangeApplies(headers: Headers, current: Validators): boolean {
     headerSeconds(validator) === modifiedSeconds(current);
 }
 
+let lastFormatted = { time: NaN, text: "" };
+
+/** Formatting is slow, and the chunks of one shard all have its date. */
+function httpDate(date: Date): string {
+  const time = date.getTime();
+  if (time !== lastFormatted.time) lastFormatted = { time, text: date.toUTCString() };
+  return lastFormatted.text;
+}
+
 export function validatorHeaders({ etag, lastModified }: Validators): Record<string, string> {
   const headers: Record<string, string> = {};
   if (etag !== undefined) headers["etag"] = `"${etag}"`;
-  if (lastModified !== undefined) headers["last-modified"] = lastModified.toUTCString();
+  if (lastModified !== undefined) headers["last-modified"] = httpDate(lastModified);
   return headers;
 }
 

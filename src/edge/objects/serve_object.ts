@@ -1,7 +1,8 @@
 import { StoreError, UnsatisfiableRangeError } from "../../errors.ts";
 import type { ByteRange, GetOptions, ObjectInfo, Store, StoredObject } from "../../stores/store.ts";
 import { BufferedObject } from "../../stores/stored_object.ts";
-import type { Exchange } from "../exchange.ts";
+import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
+import type { Exchange, ResponseBody } from "../exchange.ts";
 import { bufferLimit } from "../http/exact_length.ts";
 import { isSatisfiable, parseRange } from "../http/parse_range.ts";
 import {
@@ -22,13 +23,16 @@ function objectHeaders(info: ObjectInfo, length: number): Record<string, string>
 }
 
 /** Runtimes make a request's signal on first use, at some cost, and a cache hit never needs it. */
-function readOptions(request: Request, range?: ByteRange): GetOptions {
-  return {
-    range,
-    get signal(): AbortSignal {
-      return request.signal;
-    },
-  };
+class ReadOptions implements GetOptions {
+  readonly #request: Request;
+
+  constructor(request: Request, readonly range?: ByteRange) {
+    this.#request = request;
+  }
+
+  get signal(): AbortSignal {
+    return this.#request.signal;
+  }
 }
 
 function discard(object: ObjectInfo | StoredObject): void {
@@ -49,26 +53,31 @@ async function infoIfPastEnd(
   return info;
 }
 
-async function send(
+async function wholeBody(key: string, object: StoredObject): Promise<Uint8Array> {
+  const bytes = await object.bytes();
+  if (bytes.length === object.range.length) return bytes;
+  const cause = `expected ${object.range.length} bytes, received ${bytes.length}`;
+  throw new StoreError(`Cannot read "${key}": ${cause}`, { key, transient: true });
+}
+
+function send(
   exchange: Exchange,
   key: string,
   object: StoredObject,
   isPartial: boolean,
-): Promise<Response> {
+): MaybePromise<Response> {
   const { offset, length } = object.range;
   const headers = objectHeaders(object, length);
   if (isPartial) headers["content-range"] = `bytes ${offset}-${offset + length - 1}/${object.size}`;
-  const status = isPartial ? 206 : 200;
-  if (object instanceof BufferedObject) return exchange.respond(status, object.buffer, headers);
-  if (length > bufferLimit(exchange.environment)) {
-    return exchange.respond(status, object.body, headers);
-  }
-  const bytes = await object.bytes();
-  if (bytes.length === length) return exchange.respond(status, bytes, headers);
-  throw new StoreError(`Cannot read "${key}": expected ${length} bytes, received ${bytes.length}`, {
-    key,
-    transient: true,
-  });
+  const body = object instanceof BufferedObject
+    ? object.buffer
+    : length > bufferLimit(exchange.environment)
+    ? object.body
+    : wholeBody(key, object);
+  return andThen<ResponseBody, Response>(
+    body,
+    (content) => exchange.respond(isPartial ? 206 : 200, content, headers),
+  );
 }
 
 /** Conditions are judged on the very object that was read, so no rewrite can get in between. */
@@ -81,7 +90,7 @@ async function serveRange(
   const { request } = exchange;
   let found: StoredObject | ObjectInfo | undefined;
   try {
-    found = await store.get(key, readOptions(request, range));
+    found = await store.get(key, new ReadOptions(request, range));
   } catch (error) {
     found = await infoIfPastEnd(store, key, range, request.signal, error);
   }
@@ -113,7 +122,7 @@ async function serveFromInfo(
   store: Store,
   key: string,
 ): Promise<Response | undefined> {
-  const info = await store.head(key, readOptions(exchange.request));
+  const info = await store.head(key, new ReadOptions(exchange.request));
   if (!info) return undefined;
   const unmodified = checkPreconditions(exchange, info, key);
   if (unmodified) return unmodified;

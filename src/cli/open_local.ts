@@ -1,0 +1,108 @@
+// Sources as the command line and the Deno and Bun entry points open them.
+import { existsSync, realpathSync } from "node:fs";
+import { resolve } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+import { decode } from "hono/jwt";
+import { createStorage } from "unstorage";
+import denoKv from "unstorage/drivers/deno-kv";
+import { handlerFromParsedConfig } from "../edge/config/create_handler_from_config.ts";
+import { openLocation, schemeOf, type Surroundings } from "../edge/config/open_location.ts";
+import type { Config, MountConfig, SourceSettings } from "../edge/config/parse_config.ts";
+import { allowedPrefixes, sourceRecognizer } from "../edge/config/source_recognizer.ts";
+import type { Handler } from "../edge/handler_options.ts";
+import { InvalidArgumentError, UnsupportedError } from "../errors.ts";
+import type { ReferenceOptions } from "../references/reference_options.ts";
+import { FileStore } from "../stores/file.ts";
+import type { Store } from "../stores/store.ts";
+import { UnstorageStore } from "../stores/unstorage.ts";
+import { withPrefix } from "../stores/with_prefix.ts";
+
+/** `deno-kv://FILE#PATH`. With no file it is the default database, as on Deno Deploy. */
+function openDenoKv(location: string): Store {
+  const [, file, path = ""] = /^.*?:\/\/([^#]*)(?:#(.*))?$/s.exec(location)!;
+  if (typeof Deno === "undefined" || !Deno.openKv) {
+    throw new UnsupportedError(`Cannot open "${location}": it takes Deno, run with --unstable-kv`);
+  }
+  const driver = denoKv({ path: file || undefined });
+  return withPrefix(new UnstorageStore(createStorage({ driver })), path);
+}
+
+/** `ZARR_EDGE_TOKEN`, if the URL is in the mount that it opens. A copy has two ends. */
+function tokenFor(url: string): string | undefined {
+  const token = process.env.ZARR_EDGE_TOKEN?.trim();
+  const path = `${new URL(url).pathname}/`;
+  if (!token || !/\/(raw|v3|v2)\//.test(path)) return undefined;
+  try {
+    const { mount } = decode(token).payload;
+    return ["raw", "v3", "v2"].some((view) => path.includes(`/${view}/${mount}/`))
+      ? token
+      : undefined;
+  } catch {
+    throw new InvalidArgumentError(
+      'ZARR_EDGE_TOKEN is not a token: make one with "zarr-edge token"',
+    );
+  }
+}
+
+const SURROUNDINGS: Surroundings = {
+  environment: process.env,
+  openLocal: (location) => schemeOf(location) ? openDenoKv(location) : new FileStore(location),
+};
+
+function absolute(location: string, folder: string): string {
+  if (schemeOf(location) === "file") return absolute(fileURLToPath(location), folder);
+  return schemeOf(location) ? location : resolve(folder, location);
+}
+
+/** The mount with each of its paths taken from `folder`. */
+export function withAbsolutePaths(mount: MountConfig, folder: string): MountConfig {
+  const source = absolute(mount.source, folder);
+  return {
+    ...mount,
+    // A store follows no link out of its root, but one that is named as the source is meant.
+    source: !schemeOf(source) && existsSync(source) ? realpathSync(source) : source,
+    base: mount.base && absolute(mount.base, folder),
+    allow: mount.allow?.map((entry) =>
+      typeof entry === "string"
+        ? absolute(entry, folder)
+        : { ...entry, prefix: absolute(entry.prefix, folder) }
+    ),
+  };
+}
+
+export function isMissingPath(source: string): boolean {
+  return !schemeOf(source) && !existsSync(source);
+}
+
+/** A handler for a configuration whose relative paths start from the working folder. */
+export function localHandler(config: Config): Handler {
+  const mounts = config.mounts.map(([name, mount]) =>
+    [name, withAbsolutePaths(mount, ".")] as const
+  );
+  return handlerFromParsedConfig({ ...config, mounts }, SURROUNDINGS);
+}
+
+/** A SOURCE argument. A zip file or references are opened as the store that they hold. */
+export async function openSourceArgument(
+  source: string,
+  settings: SourceSettings = {},
+): Promise<Store> {
+  const mount = withAbsolutePaths({ ...settings, source }, ".");
+  if (isMissingPath(mount.source)) {
+    throw new InvalidArgumentError(
+      `Cannot open "${source}": no such file or folder. Check the path`,
+    );
+  }
+  return (await sourceRecognizer(mount, { ...SURROUNDINGS, tokenFor })()).store;
+}
+
+/** The prefixes that references may read below, each with the store that has its credentials. */
+export function allowedArguments(mount: MountConfig): ReferenceOptions["allow"] {
+  return allowedPrefixes(mount, SURROUNDINGS);
+}
+
+/** A DEST argument, or any location that is to be taken as it is. */
+export function openDestinationArgument(location: string, settings: SourceSettings = {}): Store {
+  return openLocation(absolute(location, "."), settings, { ...SURROUNDINGS, tokenFor });
+}

@@ -1,0 +1,89 @@
+import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
+import process from "node:process";
+import { type Config, type MountConfig, parseConfig } from "../edge/config/parse_config.ts";
+import { type Arguments, type Command, UsageError } from "./command.ts";
+import { drainOnSignal, listen } from "./listen.ts";
+import { isMissingPath, localHandler, withAbsolutePaths } from "./open_local.ts";
+
+function readConfig(file: string): Config {
+  let text: string;
+  try {
+    text = readFileSync(file, "utf8");
+  } catch (error) {
+    throw new Error(`Cannot read --config ${file}: ${(error as Error).message}. Check the path`);
+  }
+  const config = parseConfig(text);
+  const mounts = config.mounts
+    .map(([name, mount]) => [name, withAbsolutePaths(mount, dirname(file))] as const);
+  return { ...config, mounts };
+}
+
+function parseMount(word: string): Config["mounts"][number] {
+  const [, name, source] = /^([^=/]+)=(.+)$/s.exec(word) ?? [];
+  if (!source) throw new UsageError(`name each source, as in ${JSON.stringify(`data=${word}`)}`);
+  if (isMissingPath(source)) {
+    throw new Error(`Cannot serve "${source}": no such file or folder. Check the path`);
+  }
+  return parseConfig({ mounts: { [name]: { source } } }).mounts[0];
+}
+
+function configOf(args: Arguments): Config {
+  const file = args.text("config");
+  const typed = args.positionals.map(parseMount);
+  if (!file && typed.length === 0 && !process.env.ZARR_EDGE) {
+    throw new UsageError("there is nothing to serve: give NAME=SOURCE, or --config FILE");
+  }
+  const config = file
+    ? readConfig(file)
+    : typed.length > 0
+    ? { mounts: [] }
+    : parseConfig(process.env.ZARR_EDGE);
+
+  const maxAge = args.text("max-age") === "immutable" ? "immutable" : args.integer("max-age");
+  const mounts = new Map<string, MountConfig>();
+  for (const [name, mount] of [...config.mounts, ...typed]) {
+    if (mounts.has(name)) throw new UsageError(`two mounts are named "${name}": rename one`);
+    mounts.set(name, { maxAge, ...mount, allow: [...mount.allow ?? [], ...args.all("allow")] });
+  }
+  return { ...config, mounts: [...mounts], ...args.has("log") && { log: true } };
+}
+
+export const serve: Command = {
+  usage: "[NAME=SOURCE …]",
+  summary: "Serve sources over HTTP",
+  arity: [0, Infinity],
+  flags: {
+    "config": { value: "FILE", help: "Mounts and settings as JSON (default: $ZARR_EDGE)" },
+    "port": { value: "N", help: "The port, or 0 for any free one (default: 8000)" },
+    "host": { value: "HOST", help: "The address to listen on (default: 127.0.0.1)" },
+    "max-age": {
+      value: "SECONDS",
+      help: "How long to trust the cache, or immutable (default: 60)",
+    },
+    "allow": { value: "PREFIX", multiple: true, help: "Let references read below this prefix" },
+    "log": { help: "Print a line of JSON for each request" },
+  },
+  examples: [
+    "serve ocean=./ocean.zarr",
+    "serve scans=s3://bucket/scans --max-age 3600 --port 8080",
+    "serve --config zarr-edge.json",
+  ],
+  async run(args): Promise<void> {
+    const port = args.integer("port") ?? 8000;
+    if (port > 65535) throw new UsageError(`--port takes 0 to 65535, received ${port}`);
+    const config = configOf(args);
+    const listener = await listen(localHandler(config), {
+      host: args.text("host") ?? "127.0.0.1",
+      port,
+    });
+    drainOnSignal(listener);
+    console.log(`Listening on ${listener.url}`);
+    for (const [name, { source, writable }] of config.mounts) {
+      console.log(`  ${listener.url}/v3/${name}/`);
+      if (!writable && isMissingPath(source)) {
+        console.error(`zarr-edge: "${name}" will answer 502 until ${source} exists`);
+      }
+    }
+  },
+};

@@ -1,0 +1,54 @@
+// The shipped entry points, as real servers on loopback. For use on Deno.
+import { launchers, root } from "./project.ts";
+
+/** Runs a script until it prints "Listening on URL". If it exits first, that throws its stderr. */
+export async function startProcess(runtime, args, env = {}) {
+  const [command, ...launch] = launchers[runtime];
+  const child = new Deno.Command(command, {
+    args: [...launch, ...args],
+    cwd: root,
+    env,
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  const stderr = new Response(child.stderr).text();
+  const listening = Promise.withResolvers();
+  const stdout = (async () => {
+    let text = "";
+    for await (const part of child.stdout.pipeThrough(new TextDecoderStream())) {
+      text += part;
+      const line = /^Listening on (\S+)\n/m.exec(text);
+      if (line) listening.resolve(line[1]);
+    }
+    return text;
+  })();
+  const url = await Promise.race([listening.promise, child.status.then(() => undefined)]);
+  if (!url) throw new Error(`exited with ${(await child.status).code}: ${await stderr}`);
+  return {
+    url,
+    pid: child.pid,
+    /** Sends the signal, and resolves to the exit code and all that the process printed. */
+    async close(signal = "SIGKILL") {
+      try {
+        child.kill(signal);
+      } catch { /* It has already ended. */ }
+      return { code: (await child.status).code, stdout: await stdout, stderr: await stderr };
+    },
+  };
+}
+
+/** Boots a file of workers/. On workerd, `DATA` is an R2 bucket and `REFS` a KV namespace. */
+export async function startServer(runtime, config, { env = {}, ...options } = {}) {
+  if (runtime !== "workerd") {
+    const variables = { ...env, ZARR_EDGE: JSON.stringify(config), HOST: "127.0.0.1", PORT: "0" };
+    return await startProcess(runtime, [`workers/${runtime}.ts`], variables);
+  }
+  const { startWorkerd } = await import("./workerd.ts");
+  return await startWorkerd("workers/cloudflare.ts", {
+    r2Buckets: ["DATA"],
+    kvNamespaces: ["REFS"],
+    bindings: { ...env, ZARR_EDGE: config },
+    ...options,
+  });
+}
