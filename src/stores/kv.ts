@@ -29,11 +29,10 @@ const MAX_VALUE_BYTES = 25 * 2 ** 20;
  * ```ts
  * import { type KvBinding, KvStore } from "@zarr-edge/core/stores";
  *
- * export default {
- *   async fetch(_request: Request, env: { REFS: KvBinding }) {
- *     return new Response((await new KvStore(env.REFS).get("zarr.json"))?.body);
- *   },
- * };
+ * async function readMetadata(env: { REFS: KvBinding }) {
+ *   const object = await new KvStore(env.REFS).get("zarr.json");
+ *   return await object?.bytes();
+ * }
  * ```
  */
 export class KvStore implements Store {

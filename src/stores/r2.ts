@@ -31,12 +31,10 @@ const WRITE_ID = "write-id";
  * ```ts
  * import { type R2Binding, R2Store } from "@zarr-edge/core/stores";
  *
- * export default {
- *   async fetch(_request: Request, env: { DATA: R2Binding }) {
- *     const store = new R2Store(env.DATA, { prefix: "ocean.zarr" });
- *     return new Response((await store.get("zarr.json"))?.body);
- *   },
- * };
+ * async function readMetadata(env: { DATA: R2Binding }) {
+ *   const object = await new R2Store(env.DATA, { prefix: "ocean.zarr" }).get("zarr.json");
+ *   return await object?.bytes();
+ * }
  * ```
  */
 export class R2Store implements Store {

@@ -14,7 +14,10 @@ for (const kind of ["rclone", "moto"]) {
   };
   const open = async (objects) => filled(await storeWith(), objects);
   readContract(`S3Store on ${kind}`, open);
-  writeContract(`S3Store on ${kind}`, open, { atomic: kind === "moto" });
+  writeContract(`S3Store on ${kind}`, open, {
+    atomic: kind === "moto",
+    prefixFails: kind === "rclone",
+  });
 
   test(`S3Store on ${kind} lists more than a page`, async () => {
     const store = await storeWith();

@@ -50,7 +50,7 @@ export async function startS3(kind) {
       AWS_REGION: "us-east-1",
     },
     async close() {
-      server.kill();
+      server.kill("SIGKILL");
       await server.status;
       await Deno.remove(folder, { recursive: true });
     },

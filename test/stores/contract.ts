@@ -3,6 +3,7 @@
 import {
   InvalidArgumentError,
   PreconditionError,
+  StoreError,
   UnsatisfiableRangeError,
 } from "../../src/errors.ts";
 import { equalBytes, utf8 } from "../../src/support/bytes.ts";
@@ -170,7 +171,12 @@ export function readContract(name, open, { etags = true, lists = true } = {}) {
   }
 }
 
-export function writeContract(name, open, { lists = true, atomic = true } = {}) {
+/** `prefixFails` is for a backend that answers the delete of a prefix with an error. */
+export function writeContract(
+  name,
+  open,
+  { lists = true, atomic = true, prefixFails = false } = {},
+) {
   const it = caseOf(name, open);
   const one = () => ({ "a/one": utf8("one") });
 
@@ -183,7 +189,7 @@ export function writeContract(name, open, { lists = true, atomic = true } = {}) 
     expectBytes(await object.bytes(), pattern(300).subarray(10, 290));
     await store.delete("x/y/z");
     await store.delete("x/y/z");
-    await store.delete("a");
+    await (prefixFails ? rejects(store.delete("a"), StoreError) : store.delete("a"));
     expect(await store.head("x/y/z")).to.equal(undefined);
     if (lists) expect(await namesIn(store, "")).to.eql(["a/"]);
     for (const key of BAD_KEYS) {

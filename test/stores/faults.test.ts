@@ -107,15 +107,20 @@ test("a body that nobody reads does not keep its slot", async () => {
   expectBytes(await unread.bytes(), large().large);
 });
 
-test("a slot comes back when its holder is dropped without a word", () => {
-  const slots = new Slots(1, 1);
+test("places come back from calls that stop renewing them, and a late waiter is not lost", () => {
+  const slots = new Slots(1, 2);
   const woken = [];
-  const slot = (name, age) => ({ renewed: Date.now() - age, wake: () => woken.push(name) });
-  expect(slots.enter(slot("dropped", 10_000))).to.equal("running");
-  const live = slot("live", 0);
-  expect([live, slot("next", 0)].map((each) => slots.enter(each))).to.eql(["running", "waiting"]);
+  const [dropped, late, live, extra] = ["dropped", "late", "live", "extra"]
+    .map((name) => () => woken.push(name));
+  expect([dropped, late, live, extra].map((slot) => slots.enter(slot, 0)))
+    .to.eql(["running", "waiting", "waiting", "full"]);
+  slots.renew(live, true, 1000);
+  expect(woken).to.eql([]);
+  slots.renew(live, true, 2500);
+  slots.renew(late, true, 2600);
+  expect(woken).to.eql(["live"]);
   slots.leave(live);
-  expect(woken).to.eql(["next"]);
+  expect(woken).to.eql(["live", "late"]);
 });
 
 test("a write whose answer is lost is never reported as a failed condition", async () => {

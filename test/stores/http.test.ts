@@ -63,7 +63,7 @@ test("HttpStore refuses bytes from the wrong range", async () => {
   const read = () => new HttpStore(site.url, { retries: 0 }).get("a", { range: { suffix: 4 } });
   await rejects(read, StoreError, "bytes 7-9/10");
   for (
-    const [status, range] of [[206, "bytes 0-3/10"], [206, "junk"], [200, "bytes 6-9/10"]]
+    const [status, range] of [[206, "bytes 0-3/10"], [206, "junk"], [200, "bytes 0-3/10"]]
   ) {
     await site.set({ faults: [{ status, headers: { "content-range": range }, body: "0123" }] });
     await rejects(read, StoreError, '"a"');

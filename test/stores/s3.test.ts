@@ -66,6 +66,14 @@ test("S3Store asks its provider again when credentials near their end, or have e
   expect(requests[0].authorization).to.match(/SignedHeaders=[^,]*x-amz-security-token/);
 });
 
+test("S3Store asks its provider once for calls that start together", async () => {
+  let asked = 0;
+  const provider = () => (asked++, Promise.resolve(credentials));
+  const { store } = scripted({ credentials: provider }, found(), found(), found());
+  await Promise.all(["a", "b", "c"].map((key) => store.get(key)));
+  expect(asked).to.equal(1);
+});
+
 test("S3Store takes only an absent key for absence", async () => {
   const read = (answer) => scripted({ missingStatuses: [403] }, answer).store.get("a");
   expect(await read(failure(404, "NoSuchKey"))).to.equal(undefined);

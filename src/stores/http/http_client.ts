@@ -48,13 +48,14 @@ export class HttpClient {
         new StoreError(`Cannot ${verb} "${key}": the origin redirects ${why}`, { key });
       if (response.type === "opaqueredirect") throw refusal("to where a browser cannot check");
       const location = response.headers.get("location");
+      if (response.redirected && isFolderOf(url, new URL(response.url))) return absent(response);
       if (!REDIRECTS.includes(response.status) || location === null) return response;
       discard(response);
       const next = URL.canParse(location, url) ? new URL(location, url) : undefined;
       if (!next || !/^https?:$/.test(next.protocol)) throw refusal("to something other than HTTP");
       const reads = request.method === "GET" || request.method === "HEAD";
       trusted &&= next.origin === url.origin;
-      if (reads && isFolderOf(url, next)) return new Response(null, { status: 404 });
+      if (reads && isFolderOf(url, next)) return absent(response);
       if (hops === MAX_REDIRECTS) throw refusal(`more than ${MAX_REDIRECTS} times`);
       if (!reads && (!trusted || response.status < 307)) throw refusal(`a write to ${next.origin}`);
       next.username = next.password = "";
@@ -72,20 +73,29 @@ export class HttpClient {
     for (const [name, value] of Object.entries(request.headers ?? {})) headers.set(name, value);
     if (trusted) await this.#sign?.(method, url, headers);
     if (!request.negotiate) headers.set("accept-encoding", "identity");
-    const redirect = this.inBrowser && this.#mayFollowUnseen(request) ? "follow" : "manual";
-    const init = { method, headers, body: body && bytesOf(body), redirect, signal } as const;
-    // Without this, Bun decodes even a range of compressed bytes, and fails.
-    const decoding = { decompress: request.negotiate === true };
+    // Without `decompress`, Bun decodes even a range of compressed bytes, and fails.
+    const settings = this.inBrowser
+      ? this.#browserSettings(request, headers)
+      : { redirect: "manual", decompress: request.negotiate === true } as const;
     // Not called as a method, which workerd refuses.
     const send = this.#options.fetch ?? fetch;
-    return await send(url.href, { ...init, ...decoding });
+    return await send(url.href, {
+      method,
+      headers,
+      body: body && bytesOf(body),
+      signal,
+      ...settings,
+    });
   }
 
-  /** A browser drops `Authorization` on the way to another origin, but no other header. */
-  #mayFollowUnseen({ method, allowRedirect }: HttpRequest): boolean {
-    return (method === "GET" || method === "HEAD") && !this.#sign &&
+  #browserSettings({ method, allowRedirect }: HttpRequest, headers: Headers): RequestInit {
+    // A browser drops `Authorization` on the way to another origin, but no other header.
+    const mayFollowUnseen = (method === "GET" || method === "HEAD") && !this.#sign &&
       !allowRedirect && !this.#options.allowRedirect &&
       [...this.#headers.keys()].every((name) => name === "authorization");
+    // Left to itself, its cache would mix versions, and take ranges of one file in turn.
+    const cache = headers.has("range") ? "no-store" : "no-cache";
+    return { redirect: mayFollowUnseen ? "follow" : "manual", cache };
   }
 }
 
@@ -101,4 +111,9 @@ export function parseHeaders(headers: HeadersInit | undefined): Headers {
 function isFolderOf(url: URL, next: URL): boolean {
   return next.host === url.host &&
     unescape(next.pathname) === `${unescape(url.pathname)}/`;
+}
+
+function absent(folder: Response): Response {
+  discard(folder);
+  return new Response(null, { status: 404 });
 }

@@ -6,6 +6,7 @@ import type { ByteRange, GetOptions, ObjectInfo } from "../store.ts";
 import { checkConditions, conditionError, resolveRange } from "../stored_object.ts";
 import type { HttpRequest } from "./http_client.ts";
 import { measureBody } from "./measure_body.ts";
+import { contentRange, isPart, rangeHeader } from "./range_headers.ts";
 import { contentEncoding, contentLength, discard } from "./responses.ts";
 import { infoOf, isOriginEtag } from "./versions.ts";
 
@@ -86,7 +87,7 @@ export class HttpExchange {
   async #describeByGet(): Promise<ObjectInfo | undefined> {
     const range = { offset: 0, length: 0 };
     let response = await this.#request(range);
-    if (response.status === 416 || (response.status === 206 && !contentRange(response)?.size)) {
+    if (response.status === 416 || (isPart(response) && !contentRange(response)?.size)) {
       discard(response);
       response = await this.#request();
     }
@@ -119,8 +120,8 @@ export class HttpExchange {
   ): Promise<Answer | undefined> {
     const key = this.#key;
     try {
+      if (isPart(response)) return await this.#part(response, options, described);
       if (response.status === 200) return await this.#whole(response, options);
-      if (response.status === 206) return await this.#part(response, options, described);
       if (response.status === 412 && options.ifMatch !== undefined) {
         throw conditionError(key, options);
       }
@@ -140,10 +141,6 @@ export class HttpExchange {
       throw new StoreError(`Cannot read "${key}": the origin compresses it as "${encoding}"`, {
         key,
       });
-    }
-    const span = contentRange(response);
-    if (span && (span.offset > 0 || span.length !== span.size)) {
-      throw this.#fault(response, "the origin sent a part of it as the whole");
     }
     // Across origins a browser shows the length of a compressed body, but not that it was one.
     const size = encoding || response.type === "cors" ? undefined : contentLength(response);
@@ -200,18 +197,4 @@ export class HttpExchange {
     const key = this.#key;
     return new StoreError(`Cannot read "${key}": ${cause}`, { key, transient: true });
   }
-}
-
-/** HTTP cannot ask for no bytes, so an empty range asks for one. */
-function rangeHeader(range: ByteRange): string {
-  if ("suffix" in range) return `bytes=-${range.suffix || 1}`;
-  const { offset, length } = range;
-  return `bytes=${offset}-${length === undefined ? "" : offset + (length || 1) - 1}`;
-}
-
-function contentRange(response: Response): (Answer["range"] & { size?: number }) | undefined {
-  const header = response.headers.get("content-range") ?? "";
-  const [, first, last, size] = /^bytes (\d{1,15})-(\d{1,15})\/(\d{1,15}|\*)$/i.exec(header) ?? [];
-  if (size === undefined || +last < +first) return undefined;
-  return { offset: +first, length: +last - +first + 1, size: size === "*" ? undefined : +size };
 }

@@ -19,7 +19,7 @@ export class Attempt {
   readonly #controller = new AbortController();
   readonly #slots: Slots;
   readonly #timeout: number;
-  readonly #slot: Slot;
+  readonly #slot: Slot = () => this.#admit?.();
   #admit?: () => void;
   #reject?: (reason: unknown) => void;
   #timer?: ReturnType<typeof setInterval>;
@@ -30,7 +30,6 @@ export class Attempt {
   constructor(readonly operation: Operation, slots: Slots, timeout: number) {
     this.#slots = slots;
     this.#timeout = timeout;
-    this.#slot = { renewed: Date.now(), wake: () => this.#admit?.() };
   }
 
   /** Aborts when the attempt is given up. */
@@ -90,8 +89,7 @@ export class Attempt {
   }
 
   #tick(): void {
-    this.#slot.renewed = Date.now();
-    if (this.#admit) this.#slots.reclaim();
+    this.#slots.renew(this.#slot, this.#admit !== undefined);
     if (!this.#reject) {
       if ((this.#idleness += this.#period) >= IDLE_MILLISECONDS) this.#release();
     } else if ((this.#silence += this.#period) > this.#timeout) {

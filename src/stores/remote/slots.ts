@@ -1,32 +1,39 @@
-/** A place among the running calls. It is lost if `renewed` is not kept up to date. */
-export interface Slot {
-  renewed: number;
-  /** Called when a slot that had to wait may run. */
-  readonly wake: () => void;
-}
+/** Wakes a call that had to wait. It also stands for that call's place. */
+export type Slot = () => void;
 
-const LEASE_MILLISECONDS = 3000;
+const LEASE_MILLISECONDS = 2000;
 
 /**
- * A cap on running calls, with a bounded queue. Slots are leased, because workerd drops a request
- * that ends early without running its `finally`: a slot that it held would never come back.
+ * A cap on running calls, with a bounded queue. Places are leased, because workerd drops a request
+ * that ends early without running its `finally`: a place that it held would never come back.
  */
 export class Slots {
-  readonly #running = new Set<Slot>();
-  readonly #waiting = new Set<Slot>();
+  // Each holds when its leases were last renewed.
+  readonly #running = new Map<Slot, number>();
+  readonly #waiting = new Map<Slot, number>();
   #reclaimed = 0;
 
   constructor(readonly concurrency: number, readonly maxWaiting: number) {}
 
-  enter(slot: Slot): "running" | "waiting" | "full" {
-    if (this.#running.size >= this.concurrency) this.reclaim();
+  enter(slot: Slot, now = Date.now()): "running" | "waiting" | "full" {
+    if (this.#running.size >= this.concurrency) this.#reclaim(now);
     if (this.#running.size < this.concurrency) {
-      this.#running.add(slot);
+      this.#running.set(slot, now);
       return "running";
     }
     if (this.#waiting.size >= this.maxWaiting) return "full";
-    this.#waiting.add(slot);
+    this.#waiting.set(slot, now);
     return "waiting";
+  }
+
+  /** Shows that the call is alive. A waiter that was taken for dead joins the queue again. */
+  renew(slot: Slot, waits: boolean, now = Date.now()): void {
+    if (this.#running.has(slot)) {
+      this.#running.set(slot, now);
+    } else if (waits) {
+      this.#waiting.set(slot, now);
+      this.#reclaim(now);
+    }
   }
 
   leave(slot: Slot): void {
@@ -34,23 +41,24 @@ export class Slots {
     if (this.#running.delete(slot)) this.#admit();
   }
 
-  /** Takes back the slots whose holders have stopped renewing them. */
-  reclaim(): void {
-    const now = Date.now();
-    if (now - this.#reclaimed < LEASE_MILLISECONDS / 10) return;
-    this.#reclaimed = now;
-    for (const slot of this.#running) {
-      if (now - slot.renewed > LEASE_MILLISECONDS) this.#running.delete(slot);
+  #reclaim(now: number): void {
+    if (Math.abs(now - this.#reclaimed) > LEASE_MILLISECONDS / 10) {
+      this.#reclaimed = now;
+      for (const places of [this.#running, this.#waiting]) {
+        for (const [slot, renewed] of places) {
+          if (now - renewed > LEASE_MILLISECONDS) places.delete(slot);
+        }
+      }
     }
     this.#admit();
   }
 
   #admit(): void {
-    for (const slot of this.#waiting) {
+    for (const [slot, renewed] of this.#waiting) {
       if (this.#running.size >= this.concurrency) return;
       this.#waiting.delete(slot);
-      this.#running.add(slot);
-      slot.wake();
+      this.#running.set(slot, renewed);
+      slot();
     }
   }
 }

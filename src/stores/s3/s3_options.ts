@@ -8,7 +8,7 @@ export interface S3Credentials {
   readonly secretAccessKey: string;
   /** The token that comes with temporary credentials. */
   readonly sessionToken?: string;
-  /** When temporary credentials end. A provider is asked again five minutes before. */
+  /** A provider is asked again five minutes before this. With no date, it is asked each time. */
   readonly expiration?: Date;
 }
 

@@ -1,15 +1,17 @@
-import { AwsV4Signer } from "aws4fetch";
 import { InvalidArgumentError, StoreError } from "../../errors.ts";
+import { SharedLoad } from "../shared_load.ts";
 import type { S3Credentials, S3StoreOptions } from "./s3_options.ts";
 
 const RENEWAL_MILLISECONDS = 5 * 60_000;
 
+// Loaded on first use, because bundlers would otherwise keep it in programs that have no S3.
+let library: typeof import("aws4fetch") | undefined;
+
 /** Signs requests with SigV4, and keeps a provider's credentials until they near their end. */
 export class S3Signer {
   readonly #source: NonNullable<S3StoreOptions["credentials"]>;
-  // Only settled values are shared: on workerd, another request's promise may never settle.
-  #current?: S3Credentials;
-  #signingKeys = new Map<string, ArrayBuffer>();
+  readonly #provided = new SharedLoad<S3Credentials>();
+  readonly #signingKeys = new Map<string, ArrayBuffer>();
 
   constructor(source: NonNullable<S3StoreOptions["credentials"]>) {
     this.#source = typeof source === "function" ? source : checkCredentials(source);
@@ -17,13 +19,14 @@ export class S3Signer {
 
   /** Drops credentials that the origin says have expired. True if there may be newer ones. */
   expire(): boolean {
-    this.#current = undefined;
+    this.#provided.value = undefined;
     return typeof this.#source === "function";
   }
 
   async sign(method: string, url: URL, headers: Headers, region: string): Promise<void> {
     const { accessKeyId, secretAccessKey, sessionToken } = await this.#credentials();
-    const signed = await new AwsV4Signer({
+    library ??= await import("aws4fetch");
+    const signed = await new library.AwsV4Signer({
       method,
       url: url.href,
       // Proxies may rewrite other headers, and S3 requires only these to be signed.
@@ -41,17 +44,19 @@ export class S3Signer {
   async #credentials(): Promise<S3Credentials> {
     const source = this.#source;
     if (typeof source !== "function") return source;
-    const left = (this.#current?.expiration?.getTime() ?? Infinity) - Date.now();
-    if (this.#current && left > RENEWAL_MILLISECONDS) return this.#current;
+    const held = this.#provided.value;
+    const left = (held?.expiration?.getTime() ?? 0) - Date.now();
+    if (held && left > RENEWAL_MILLISECONDS) return held;
     let provided: S3Credentials;
     try {
-      provided = await source();
+      provided = await this.#provided.refresh(async () => checkCredentials(await source()));
     } catch (cause) {
-      if (this.#current && left > 0) return this.#current;
+      if (held && left > 0) return held;
+      if (cause instanceof InvalidArgumentError) throw cause;
       throw new StoreError("The provider of S3 credentials failed", { cause, transient: true });
     }
-    this.#signingKeys = new Map();
-    return this.#current = checkCredentials(provided);
+    if (provided.secretAccessKey !== held?.secretAccessKey) this.#signingKeys.clear();
+    return provided;
   }
 }
 
@@ -63,5 +68,7 @@ function checkCredentials(credentials: S3Credentials): S3Credentials {
       throw new InvalidArgumentError(`S3 credentials need "${field}" as one line of ASCII text`);
     }
   }
-  return credentials;
+  const { accessKeyId, secretAccessKey, sessionToken, expiration } = credentials;
+  // Credentials that come from JSON have their date as text.
+  return { accessKeyId, secretAccessKey, sessionToken, expiration: new Date(expiration ?? 0) };
 }

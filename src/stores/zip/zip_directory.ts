@@ -133,10 +133,10 @@ export class ZipDirectory {
     const view = this.#view;
     let at = header + HEADER.bytes + view.getUint16(header + 28, true);
     const end = at + view.getUint16(header + 30, true);
-    for (let length; at + 4 <= end; at += 4 + length) {
-      length = Math.min(view.getUint16(at + 2, true), end - at - 4);
+    for (; at + 4 <= end; at += 4 + view.getUint16(at + 2, true)) {
       if (view.getUint16(at, true) !== ZIP64_FIELD) continue;
-      return Array.from({ length: length >> 3 }, (_, i) => uint64(view, at + 4 + 8 * i));
+      const length = Math.min(view.getUint16(at + 2, true), end - at - 4) >> 3;
+      return Array.from({ length }, (_, i) => uint64(view, at + 4 + 8 * i));
     }
     return [];
   }
