@@ -1,6 +1,6 @@
 import { dataViewOf } from "./bytes.ts";
-
-// Bytes move through a DataView, which needs no alignment and keeps each loop to one type.
+import { fourLineCopier } from "./four_line_copier.ts";
+import { lineCopier } from "./line_copier.ts";
 
 /** `count` steps, of `from` entries in the source and `to` in the target. */
 export interface Loop {
@@ -12,66 +12,39 @@ export interface Loop {
 /** Copies the plane that starts at these offsets. */
 export type PlaneCopier = (from: number, to: number) => void;
 
-type LineCopier = (
-  source: DataView,
-  target: DataView,
-  from: number,
-  to: number,
-  line: Loop,
-  run: number,
-) => void;
-
 /** From this many bytes on, a native copy repays the view that it needs. */
 const LONG_RUN = 512;
 
-const copyBytes: LineCopier = (source, target, from, to, { count, from: read, to: write }) => {
-  for (let i = 0; i < count; i++, from += read, to += write) {
-    target.setUint8(to, source.getUint8(from));
-  }
-};
-
-const copyPairs: LineCopier = (source, target, from, to, { count, from: read, to: write }) => {
-  for (let i = 0; i < count; i++, from += read, to += write) {
-    target.setUint16(to, source.getUint16(from, true), true);
-  }
-};
-
-const copyWords: LineCopier = (source, target, from, to, { count, from: read, to: write }) => {
-  for (let i = 0; i < count; i++, from += read, to += write) {
-    target.setInt32(to, source.getInt32(from, true), true);
-  }
-};
-
-function copyExactly(
-  source: DataView,
-  target: DataView,
-  from: number,
-  to: number,
-  run: number,
-): void {
-  let at = 0;
-  for (; at + 4 <= run; at += 4) target.setInt32(to + at, source.getInt32(from + at, true), true);
-  for (; at < run; at++) target.setUint8(to + at, source.getUint8(from + at));
+/**
+ * The same number, held as an integer where it fits. Once Bun has passed a DataView a whole number
+ * that is held as a float, it runs that loop four times slower for good.
+ */
+function int(value: number): number {
+  return (value | 0) === value ? value | 0 : value;
 }
 
-/** A float is the widest thing that a script can move, and only a NaN may not keep its bits. */
-const copyRuns: LineCopier = (source, target, from, to, { count, from: read, to: write }, run) => {
-  for (let i = 0; i < count; i++, from += read, to += write) {
-    let at = 0;
-    for (; at + 32 <= run; at += 32) {
-      const a = source.getFloat64(from + at, true);
-      const b = source.getFloat64(from + at + 8, true);
-      const c = source.getFloat64(from + at + 16, true);
-      const d = source.getFloat64(from + at + 24, true);
-      if (a !== a || b !== b || c !== c || d !== d) break;
-      target.setFloat64(to + at, a, true);
-      target.setFloat64(to + at + 8, b, true);
-      target.setFloat64(to + at + 16, c, true);
-      target.setFloat64(to + at + 24, d, true);
+function shortRunCopier(
+  source: DataView,
+  target: DataView,
+  rows: Loop,
+  columns: Loop,
+  run: number,
+): PlaneCopier {
+  const count = int(columns.count);
+  const read = int(columns.from);
+  const write = int(columns.to);
+  const copyLine = lineCopier(run);
+  const copyFour = rows.from === run ? fourLineCopier(run) : undefined;
+  return (from, to) => {
+    let left = rows.count;
+    for (; copyFour && left >= 4; left -= 4, from += 4 * rows.from, to += 4 * rows.to) {
+      copyFour(source, target, int(from), int(to), count, read, write, int(rows.to));
     }
-    if (at < run) copyExactly(source, target, from + at, to + at, run - at);
-  }
-};
+    for (; left > 0; left--, from += rows.from, to += rows.to) {
+      copyLine(source, target, int(from), int(to), count, read, write, int(run));
+    }
+  };
+}
 
 /** Prepares to copy `rows` of `columns` runs, each of `run` entries. */
 export function planeCopier(
@@ -81,22 +54,17 @@ export function planeCopier(
   columns: Loop,
   run: number,
 ): PlaneCopier {
-  if (source instanceof Uint8Array && target instanceof Uint8Array && run < LONG_RUN) {
-    const [sourceView, targetView] = [dataViewOf(source), dataViewOf(target)];
-    const copy = run === 1 ? copyBytes : run === 2 ? copyPairs : run === 4 ? copyWords : copyRuns;
-    return (from, to) => {
-      for (let row = 0; row < rows.count; row++, from += rows.from, to += rows.to) {
-        copy(sourceView, targetView, from, to, columns, run);
-      }
-    };
+  const areBytes = source instanceof Uint8Array && target instanceof Uint8Array;
+  if (areBytes && run < LONG_RUN) {
+    return shortRunCopier(dataViewOf(source), dataViewOf(target), rows, columns, run);
   }
   return (from, to) => {
     for (let row = 0; row < rows.count; row++, from += rows.from, to += rows.to) {
       for (let column = 0; column < columns.count; column++) {
-        const [start, end] = [from + column * columns.from, to + column * columns.to];
-        if (source instanceof Uint8Array && target instanceof Uint8Array) {
-          target.set(source.subarray(start, start + run), end);
-        } else for (let i = 0; i < run; i++) (target as unknown[])[end + i] = source[start + i];
+        const start = from + column * columns.from;
+        const place = to + column * columns.to;
+        if (areBytes) target.set(source.subarray(start, start + run), place);
+        else for (let i = 0; i < run; i++) (target as unknown[])[place + i] = source[start + i];
       }
     }
   };

@@ -1,0 +1,61 @@
+// The innermost loops of a strided copy. Bytes move through a DataView, which needs no alignment
+// and keeps each loop to one type.
+
+/** Copies `count` runs of `run` bytes, which are `read` apart in the source and `write` in the target. */
+export type LineCopier = (
+  source: DataView,
+  target: DataView,
+  from: number,
+  to: number,
+  count: number,
+  read: number,
+  write: number,
+  run: number,
+) => void;
+
+const copyBytes: LineCopier = (source, target, from, to, count, read, write) => {
+  for (; count > 0; count--, from += read, to += write) target.setUint8(to, source.getUint8(from));
+};
+
+const copyPairs: LineCopier = (source, target, from, to, count, read, write) => {
+  for (; write === 2 && count >= 4; count -= 4, from += 4 * read, to += 8) {
+    const low = source.getUint16(from, true) | source.getUint16(from + read, true) << 16;
+    const high = source.getUint16(from + 2 * read, true) |
+      source.getUint16(from + 3 * read, true) << 16;
+    target.setInt32(to, low, true);
+    target.setInt32(to + 4, high, true);
+  }
+  for (; count > 0; count--, from += read, to += write) {
+    target.setUint16(to, source.getUint16(from, true), true);
+  }
+};
+
+const copyWords: LineCopier = (source, target, from, to, count, read, write) => {
+  for (; count > 0; count--, from += read, to += write) {
+    target.setInt32(to, source.getInt32(from, true), true);
+  }
+};
+
+/** A float is the widest thing that a script can move, and only a NaN may not keep its bits. */
+const copyRuns: LineCopier = (source, target, from, to, count, read, write, run) => {
+  for (; count > 0; count--, from += read, to += write) {
+    let at = 0;
+    for (; at + 32 <= run; at += 32) {
+      const a = source.getFloat64(from + at, true);
+      const b = source.getFloat64(from + at + 8, true);
+      const c = source.getFloat64(from + at + 16, true);
+      const d = source.getFloat64(from + at + 24, true);
+      if (a !== a || b !== b || c !== c || d !== d) break;
+      target.setFloat64(to + at, a, true);
+      target.setFloat64(to + at + 8, b, true);
+      target.setFloat64(to + at + 16, c, true);
+      target.setFloat64(to + at + 24, d, true);
+    }
+    for (; at + 4 <= run; at += 4) target.setInt32(to + at, source.getInt32(from + at, true), true);
+    for (; at < run; at++) target.setUint8(to + at, source.getUint8(from + at));
+  }
+};
+
+export function lineCopier(run: number): LineCopier {
+  return run === 1 ? copyBytes : run === 2 ? copyPairs : run === 4 ? copyWords : copyRuns;
+}
