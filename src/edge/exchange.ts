@@ -39,6 +39,13 @@ export class Exchange {
     return this.request.signal;
   }
 
+  /** The origin that the caller used, which is https behind a proxy that ends TLS. */
+  get origin(): string {
+    const { origin } = new URL(this.request.url);
+    const isSecure = this.request.headers.get("x-forwarded-proto") === "https";
+    return isSecure ? origin.replace(/^http:/, "https:") : origin;
+  }
+
   get query(): URLSearchParams {
     return this.#query ??= new URLSearchParams(this.#search);
   }

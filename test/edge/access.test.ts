@@ -6,8 +6,10 @@ import {
   altered,
   ARRAY,
   bearer,
+  clientOf,
   GROUP,
   problem,
+  secret,
   serve,
   storeOf,
   textOf,
@@ -33,6 +35,8 @@ const READS = [
   ["GET", "/v2/m/a/.zmetadata"],
   ["GET", "/v3/m/a/"],
   ["GET", "/raw/m?list-type=2&prefix=a/"],
+  ["GET", "/slice/m/a/x"],
+  ["GET", "/browse/m/a"],
   ["PROPFIND", "/v2/m/a/"],
 ];
 
@@ -56,6 +60,18 @@ test("every read needs the right token, even when its answer is cached", async (
       expect(await statusOf(`/t/${token}${path}`), path).to.equal(401);
     }
   }
+});
+
+test("the page of mounts names a private one only to its token", async () => {
+  const store = await hierarchy();
+  const mounts = { open: store, "private-scans": { store, access: "token" } };
+  const get = clientOf(createHandler({ mounts, secret }));
+  const token = await tokenFor({ mount: "private-scans" });
+  expect(await textOf(get("/"))).to.include("/browse/open").and.not.include("private-scans");
+  for (const end of ["", "/"]) {
+    expect(await textOf(get(`/t/${token}${end}`))).to.include("private-scans");
+  }
+  await problem(get("/t/nonsense/"), 401);
 });
 
 test("a refusal asks nothing of the origin, and a preflight needs no token", async () => {

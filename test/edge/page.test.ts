@@ -1,0 +1,63 @@
+import { createArray, createGroup, StoreError } from "../../src/mod.ts";
+import { MemoryStore } from "../../src/stores/mod.ts";
+import { utf8 } from "../../src/support/bytes.ts";
+import { expect, test } from "../harness/mod.ts";
+import { altered, problem, serve, textOf, tokenFor } from "./fixtures.ts";
+
+async function bucket() {
+  const store = new MemoryStore();
+  await createGroup(store, "open", { attributes: { "<b>": "<script>alert(1)</script>" } });
+  await createArray(store, "open/deep/air", { shape: [3, 4], dataType: "float32" });
+  await createArray(store, "other/secret", { shape: [], dataType: "string", format: 2 });
+  await store.put("open/broken/zarr.json", utf8("{"));
+  return store;
+}
+
+test("the page shows the tree, a broken node among the rest, and attributes as text", async () => {
+  const response = await serve(await bucket())("/browse/m/open");
+  expect(response.headers.get("content-security-policy")).to.match(
+    /^default-src 'none'; script-src 'sha256-/,
+  );
+  expect(response.headers.get("referrer-policy")).to.equal("no-referrer");
+  const html = await textOf(response);
+  expect(html).to.include('href="/browse/m/open/deep/air"').and.include("float32, 3 × 4");
+  expect(html).to.match(/class="fault">[^<]*open\/broken\/zarr.json/);
+  expect(html).to.include("&lt;script&gt;alert(1)").and.not.include("<b>");
+});
+
+test("under a token the page links to nothing outside its prefix", async () => {
+  const request = serve(await bucket(), { access: "token" });
+  expect(await textOf(request("/"))).to.not.include("/browse/m");
+  await problem(request("/browse/m/open"), 401);
+  const base = `/t/${await tokenFor({ prefix: "open/deep/air" })}`;
+  await problem(request(`${base}/browse/m/open`), 401);
+  for (const path of ["", "/", "/browse/m/open/deep/air"]) {
+    const html = await textOf(request(base + path));
+    const places = [...html.matchAll(/(\/t\/[^/]+)?\/(?:browse|v3|v2|raw|slice)\/m[\w/]*/g)];
+    expect(places).to.not.be.empty;
+    for (const [place, token] of places) {
+      expect([token, place.endsWith("/air")]).to.eql([base, true]);
+    }
+  }
+});
+
+test("the page tells absence from a fault", async () => {
+  const store = await bucket();
+  await problem(serve(store)("/browse/m/nothing"), 404);
+  const down = () => {
+    throw new StoreError("down", { transient: true });
+  };
+  await problem(serve(altered(store, { list: down }))("/browse/m/open"), 503);
+  const unlisted = await textOf(serve(altered(store, { list: undefined }))("/browse/m/open"));
+  expect(unlisted).to.include("Cannot list").and.not.include("There are no arrays");
+});
+
+test("a group of many arrays costs a bounded number of reads, and links to each", async () => {
+  const store = new MemoryStore();
+  for (let i = 0; i < 150; i++) await createArray(store, `a${i}`, { shape: [1], dataType: "int8" });
+  let reads = 0;
+  const counting = altered(store, { get: (key, options) => (reads++, store.get(key, options)) });
+  const html = await textOf(serve(counting)("/browse/m/"));
+  expect(html.match(/href="\/browse\/m\/a\d+"/g)).to.have.length(150);
+  expect(reads).to.be.below(50);
+});
