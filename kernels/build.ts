@@ -6,7 +6,6 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { main } from "assemblyscript/asc";
-import binaryen from "assemblyscript/binaryen";
 import { encodeBase64, equalBytes, utf8 } from "../src/support/bytes.ts";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -17,23 +16,21 @@ function folderOf(name: string): string {
   return existsSync(`${root}kernels/${name}.ts`) ? "kernels" : PLAIN;
 }
 
-/** AssemblyScript wants imports with no extension and no `type`. */
+/** AssemblyScript has decorators on functions, and wants imports with no extension or `type`. */
 function readSource(path: string): string | null {
   if (!existsSync(root + path)) return null;
   const up = "../".repeat(path.split("/").length - 1);
   return readFileSync(root + path, "utf8")
+    .replaceAll("// @inline", "@inline")
     .replace(/^import [^;]+;/gm, (statement) => statement.replaceAll("type ", ""))
     .replace(/from "\.\/(\w+)\.ts"/g, (_, name) => `from "${up}${folderOf(name)}/${name}"`)
     .replaceAll('.ts";', '";');
 }
 
 async function compile(): Promise<Uint8Array> {
-  // The source is TypeScript too, so it cannot mark its small helpers with `@inline`.
-  binaryen.setFlexibleInlineMaxSize(120);
-  binaryen.setAllowInliningFunctionsWithLoops(true);
   let wasm: Uint8Array | undefined;
   const flags = "-O3 --runtime stub --enable simd --importMemory --noExportMemory --noAssert " +
-    "--uncheckedBehavior always --use abort= --outFile kernels.wasm";
+    "--lowMemoryUnused --uncheckedBehavior always --use abort= --outFile kernels.wasm";
   const { error, stderr } = await main([`${PLAIN}/mod.ts`, ...flags.split(" ")], {
     readFile: readSource,
     writeFile: (_, contents) => void (wasm = contents as Uint8Array),

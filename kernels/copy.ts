@@ -8,6 +8,7 @@ for (let distance = 1; distance < 16; distance++) {
   store<u8>(STEPS + distance, 16 - 16 % distance);
 }
 
+// @inline
 export function copyLiterals(target: i32, source: i32, size: i32): void {
   v128.store(target, v128.load(source));
   for (let i = 16; i < size; i += 32) {
@@ -16,6 +17,7 @@ export function copyLiterals(target: i32, source: i32, size: i32): void {
   }
 }
 
+// @inline
 export function copyMatch(target: i32, distance: i32, size: i32): void {
   const source = target - distance;
   if (distance >= 16) {
@@ -31,6 +33,7 @@ export function copyMatch(target: i32, distance: i32, size: i32): void {
   for (let i = step << 1; i < size; i += step) v128.store(target + i, pattern);
 }
 
+// @inline
 export function commonLength(at: i32, earlier: i32, end: i32): i32 {
   const most = end - at;
   for (let length = 0; length < most; length += 16) {

@@ -27,6 +27,7 @@ function interleave2(target: i32, a: v128, b: v128): void {
   v128.store(target, zipHigh(a, b), 16);
 }
 
+// @inline
 function interleave4(target: i32, a: v128, b: v128, c: v128, d: v128): void {
   interleave2(target, zipLow(a, c), zipLow(b, d));
   interleave2(target + 32, zipHigh(a, c), zipHigh(b, d));
@@ -46,6 +47,7 @@ function separate2(target: i32, step: i32, a: v128, b: v128): void {
   v128.store(target + step, odds(a, b));
 }
 
+// @inline
 function separate4(target: i32, step: i32, a: v128, b: v128, c: v128, d: v128): void {
   separate2(target, 2 * step, evens(a, b), evens(c, d));
   separate2(target + step, 2 * step, odds(a, b), odds(c, d));

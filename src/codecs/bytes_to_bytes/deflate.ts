@@ -1,7 +1,7 @@
 import { type DeflateOptions, gzipSync, zlibSync } from "fflate/browser";
 import type { JsonObject } from "../../format/json_value.ts";
 import { integerSetting } from "../configuration.ts";
-import { nativeEncode } from "./native.ts";
+import { nativeDeflate } from "./native.ts";
 
 /** A level of -1 asks for zlib's default. */
 export function deflateLevel(configuration: JsonObject): number {
@@ -12,6 +12,6 @@ export function deflateLevel(configuration: JsonObject): number {
 export function deflate(format: "gzip" | "zlib", decoded: Uint8Array, level: number): Uint8Array {
   // With no time in the header, equal chunks have equal bytes.
   const options = { level: level as DeflateOptions["level"], mtime: 0 };
-  return nativeEncode(format, decoded, level) ??
+  return nativeDeflate(format, decoded, level) ??
     (format === "gzip" ? gzipSync : zlibSync)(decoded, options);
 }

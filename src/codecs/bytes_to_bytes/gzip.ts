@@ -42,15 +42,8 @@ export function gzip(configuration: JsonObject): BytesToBytesCodec {
   const level = deflateLevel(configuration);
   return {
     kind: "bytes-to-bytes",
-    decode(encoded, bounds): Uint8Array {
-      // Native decoders differ on what follows a member, so they are trusted with one alone.
-      const stated = new ByteReader(encoded.subarray(-4)).littleEndian(4);
-      const expected = { maxSize: stated, exact: true };
-      const decoded = stated <= bounds.maxSize
-        ? nativeDecode("gzip", encoded, expected)
-        : undefined;
-      return decoded?.length === stated ? decoded : decodeWith(decodeMembers, encoded, bounds);
-    },
+    decode: (encoded, bounds) =>
+      nativeDecode("gzip", encoded, bounds) ?? decodeWith(decodeMembers, encoded, bounds),
     encode: (decoded) => deflate("gzip", decoded, level),
   };
 }

@@ -4,8 +4,8 @@ import { dataViewOf } from "../../support/bytes.ts";
 import type { BytesToBytesCodec, DecodeBounds } from "../codec.ts";
 import { integerSetting } from "../configuration.ts";
 import { ByteReader } from "./byte_reader.ts";
-import { corrupt, oversized } from "./corrupt.ts";
-import { type Decoder, decodeWith, type Encoder, encodeWith } from "./workspace.ts";
+import { corrupt } from "./corrupt.ts";
+import { type Decoder, decodeWith, type Encoder, encodeWith, statedBounds } from "./workspace.ts";
 
 const MAX_ACCELERATION = 65537;
 
@@ -18,16 +18,14 @@ export function lz4Encoder(acceleration: number): Encoder {
 }
 
 /** Decodes a block that must hold `size` bytes. */
-export function decodeLz4Block(block: Uint8Array, size: number, borrow?: boolean): Uint8Array {
-  const decoded = decodeWith(decodeLz4, block, { maxSize: size, exact: true, borrow });
+export function decodeLz4Block(block: Uint8Array, size: number, bounds: DecodeBounds): Uint8Array {
+  const decoded = decodeWith(decodeLz4, block, statedBounds(size, block, bounds));
   if (decoded.length === size) return decoded;
   throw corrupt(`an LZ4 block states ${size} bytes, but holds ${decoded.length}`);
 }
 
-function decode(encoded: Uint8Array, { maxSize, borrow }: DecodeBounds): Uint8Array {
-  const size = new ByteReader(encoded).littleEndian(4);
-  if (size > maxSize) throw oversized(maxSize);
-  return decodeLz4Block(encoded.subarray(4), size, borrow);
+function decode(encoded: Uint8Array, bounds: DecodeBounds): Uint8Array {
+  return decodeLz4Block(encoded.subarray(4), new ByteReader(encoded).littleEndian(4), bounds);
 }
 
 export function lz4(configuration: JsonObject): BytesToBytesCodec {

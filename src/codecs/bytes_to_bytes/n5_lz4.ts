@@ -30,9 +30,11 @@ function decode(encoded: Uint8Array, bounds: DecodeBounds): Uint8Array {
       throw corrupt("an LZ4Block header is malformed");
     }
     const stored = reader.take(storedSize);
-    const start = output.extend(size);
-    output.bytes.set(method === RAW ? stored : decodeLz4Block(stored, size, true), start);
-    verifyChecksum("XXH32", checksum, checksumOf(output.since(start)));
+    const block = method === RAW
+      ? stored
+      : decodeLz4Block(stored, size, { ...bounds, borrow: true });
+    verifyChecksum("XXH32", checksum, checksumOf(block));
+    output.append(block);
     isWhole = size === 0 || (bounds.exact && output.length === bounds.maxSize);
   }
   return output.since(0);

@@ -3,13 +3,15 @@ import { bytesOf } from "../../support/bytes.ts";
 import type { DecodeBounds } from "../codec.ts";
 import { acceleration } from "../kernels/acceleration.ts";
 
-type Method = (bytes: Uint8Array, options: object) => Uint8Array;
+/** With `info`, node:zlib's functions answer with the bytes and with how much input they used. */
+type Method = (
+  bytes: Uint8Array,
+  options: { info: true; [name: string]: unknown },
+) => { buffer: Uint8Array; engine: { bytesWritten: number } };
 
 const DECODERS = { gzip: "gunzipSync", zlib: "inflateSync", zstd: "zstdDecompressSync" };
-const ENCODERS = { gzip: "gzipSync", zlib: "deflateSync", zstd: "zstdCompressSync" };
 const ZSTD_LEVEL_PARAMETER = 100;
-
-export type NativeFormat = keyof typeof DECODERS;
+const ZSTD_CHECKSUM_PARAMETER = 201;
 
 /** For less output than this, a native call's set-up costs more than WebAssembly's whole run. */
 const WORTHWHILE_SIZE = 32768;
@@ -25,27 +27,46 @@ function methodFor(name: string, size: number): Method | undefined {
 
 /** `undefined` if there is no such decoder or it fails: ours then decides, alike on every host. */
 export function nativeDecode(
-  format: NativeFormat,
+  format: keyof typeof DECODERS,
   encoded: Uint8Array,
   { maxSize, exact }: DecodeBounds,
 ): Uint8Array | undefined {
   const likelySize = exact ? maxSize : Math.min(maxSize, 4 * encoded.length);
   const decode = methodFor(DECODERS[format], likelySize);
+  if (!decode) return undefined;
   try {
     // With a byte to spare, the output is one buffer and is never joined.
-    return decode &&
-      bytesOf(decode(encoded, { chunkSize: likelySize + 1, maxOutputLength: maxSize }));
+    const options = { info: true, chunkSize: likelySize + 1, maxOutputLength: maxSize } as const;
+    const { buffer, engine } = decode(encoded, options);
+    // Some stop after a frame or a member, and say nothing of the rest.
+    return engine.bytesWritten === encoded.length ? bytesOf(buffer) : undefined;
   } catch {
     return undefined;
   }
 }
 
-export function nativeEncode(
-  format: NativeFormat,
+export function nativeDeflate(
+  format: "gzip" | "zlib",
   decoded: Uint8Array,
   level: number,
 ): Uint8Array | undefined {
-  const encode = methodFor(ENCODERS[format], decoded.length);
-  const options = format === "zstd" ? { params: { [ZSTD_LEVEL_PARAMETER]: level } } : { level };
-  return encode && bytesOf(encode(decoded, options));
+  const encode = methodFor(format === "gzip" ? "gzipSync" : "deflateSync", decoded.length);
+  // At level 1 zlib-ng builds no codes, which makes numbers a quarter larger than zlib does.
+  return encode && bytesOf(encode(decoded, { info: true, level: level === 1 ? 2 : level }).buffer);
+}
+
+export function nativeZstd(
+  decoded: Uint8Array,
+  level: number,
+  checksum: boolean,
+): Uint8Array | undefined {
+  const encode = methodFor("zstdCompressSync", decoded.length);
+  const frame = encode?.(decoded, {
+    info: true,
+    params: { [ZSTD_LEVEL_PARAMETER]: level, [ZSTD_CHECKSUM_PARAMETER]: Number(checksum) },
+    pledgedSrcSize: decoded.length,
+    // Room for the whole frame: Deno adds an empty one to output that takes several buffers.
+    chunkSize: Math.ceil(decoded.length * 1.01) + 1024,
+  });
+  return frame && new Uint8Array(frame.buffer);
 }

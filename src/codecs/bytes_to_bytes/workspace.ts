@@ -16,6 +16,8 @@ export type Decoder = (
 /** `source` is a view of the machine's heap, and `target` has `encodingRoom`. Returns a size. */
 export type Encoder = (machine: Machine, source: Uint8Array, target: number) => number;
 
+const CREDIBLE_RATIO = 32;
+
 /** The room for a buffer of `size` bytes and its slack, such that the next one is aligned. */
 export function padded(size: number): number {
   return Math.ceil((size + SLACK) / 64) * 64;
@@ -51,6 +53,17 @@ export function handOver(view: Uint8Array, { borrow }: DecodeBounds): Uint8Array
 export function statusError(status: number, capacity: number): Error {
   if (status === OUTPUT_FULL) return oversized(capacity);
   return status === TRUNCATED ? truncated() : corrupt("the compressed stream is malformed");
+}
+
+/** Bounds for the size that a header states, which gets its memory at once only if it is credible. */
+export function statedBounds(
+  stated: number,
+  encoded: Uint8Array,
+  bounds: DecodeBounds,
+): DecodeBounds {
+  if (stated > bounds.maxSize) throw oversized(bounds.maxSize);
+  const exact = bounds.exact || stated <= CREDIBLE_RATIO * encoded.length;
+  return { maxSize: stated, exact, borrow: bounds.borrow };
 }
 
 /** Where the size is not known, starts with room for `likelySize` and tries again with more. */

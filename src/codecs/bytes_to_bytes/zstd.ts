@@ -1,18 +1,15 @@
 import type { JsonObject } from "../../format/json_value.ts";
 import type { BytesToBytesCodec, DecodeBounds } from "../codec.ts";
 import { badSetting, integerSetting } from "../configuration.ts";
-import { oversized } from "./corrupt.ts";
-import { nativeDecode } from "./native.ts";
-import { decodeWith, encodeWith } from "./workspace.ts";
+import { nativeDecode, nativeZstd } from "./native.ts";
+import { decodeWith, encodeWith, statedBounds } from "./workspace.ts";
 import { decodeFrames, frameEncoder, measureFrames } from "./zstd_frames.ts";
 
 function decode(encoded: Uint8Array, bounds: DecodeBounds): Uint8Array {
-  // This also guards the native decoders, some of which take a cut frame for a short one.
+  // Measuring also refuses a cut frame, which Deno's decoder would take for a short one.
   const stated = measureFrames(encoded);
-  if (stated !== undefined && stated > bounds.maxSize) throw oversized(bounds.maxSize);
-  const known = stated === undefined ? bounds : { ...bounds, maxSize: stated, exact: true };
-  const decoded = known.exact ? nativeDecode("zstd", encoded, known) : undefined;
-  return decoded?.length === known.maxSize ? decoded : decodeWith(decodeFrames, encoded, known);
+  const known = Number.isNaN(stated) ? bounds : statedBounds(stated, encoded, bounds);
+  return nativeDecode("zstd", encoded, known) ?? decodeWith(decodeFrames, encoded, known);
 }
 
 export function zstd(configuration: JsonObject): BytesToBytesCodec {
@@ -20,5 +17,15 @@ export function zstd(configuration: JsonObject): BytesToBytesCodec {
   const checksum = configuration.checksum ?? false;
   if (typeof checksum !== "boolean") throw badSetting(configuration, "checksum", "true or false");
   const encoder = frameEncoder(level, checksum);
-  return { kind: "bytes-to-bytes", decode, encode: (decoded) => encodeWith(encoder, decoded) };
+  return {
+    kind: "bytes-to-bytes",
+    decode,
+    encode(decoded): Uint8Array {
+      // Older runtimes leave the content's size out, and older numcodecs cannot do without it.
+      const frame = nativeZstd(decoded, level, checksum);
+      return frame && measureFrames(frame) === decoded.length
+        ? frame
+        : encodeWith(encoder, decoded);
+    },
+  };
 }

@@ -48,17 +48,16 @@ function visitBlocks(
   }
 }
 
-/** Checks that the frames are whole, and returns their content's size if each states it. */
-export function measureFrames(encoded: Uint8Array): number | undefined {
+/** Checks that the frames are whole, and returns their content's size: NaN unless all state it. */
+export function measureFrames(encoded: Uint8Array): number {
   const reader = new ByteReader(encoded);
-  let total: number | undefined = 0;
+  let total = 0;
   do {
     const header = readHeader(reader);
     if (!header) continue;
     visitBlocks(reader, () => true);
     if (header.hasChecksum) reader.skip(4);
-    const { contentSize } = header;
-    total = total === undefined || contentSize === undefined ? undefined : total + contentSize;
+    total += header.contentSize ?? NaN;
   } while (reader.remaining > 0);
   return total;
 }

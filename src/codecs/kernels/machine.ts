@@ -22,7 +22,8 @@ const RESIDENT_SIZE = 16 * MIB;
 const MAX_WORKSPACE = 2032 * MIB;
 const NO_MEMORY = /* @__PURE__ */ new Uint8Array(0);
 
-let resident: Machine | undefined;
+/** By whether they are WebAssembly. */
+const resident = new Map<boolean, Machine>();
 let large: WeakRef<Machine> | undefined;
 
 /** Memory never grows, since that would detach the views of it that callers have borrowed. */
@@ -42,10 +43,12 @@ function createMachine(size: number, module: WebAssembly.Module | null): Machine
 
 function machineFor(size: number): Machine {
   const module = acceleration.wasm ? wasmModule() : null;
-  const kept = size <= RESIDENT_SIZE ? resident : large?.deref();
+  const kept = size <= RESIDENT_SIZE ? resident.get(!!module) : large?.deref();
   if (kept?.isWasm === !!module && WORKSPACE + size + SLACK <= kept.heap.length) return kept;
   if (size <= RESIDENT_SIZE) {
-    return resident = createMachine(2 ** Math.ceil(Math.log2(Math.max(size, MIB))), module);
+    const machine = createMachine(2 ** Math.ceil(Math.log2(Math.max(size, MIB))), module);
+    resident.set(machine.isWasm, machine);
+    return machine;
   }
   if (size > MAX_WORKSPACE) {
     throw new LimitError(
@@ -66,6 +69,6 @@ export function withMachine<T>(size: number, task: (machine: Machine) => T): T {
   try {
     return task(machine);
   } finally {
-    if (machine !== resident) bindMemory(NO_MEMORY);
+    if (size > RESIDENT_SIZE) bindMemory(NO_MEMORY);
   }
 }

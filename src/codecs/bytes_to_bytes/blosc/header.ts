@@ -6,6 +6,8 @@ import { corrupt, truncated } from "../corrupt.ts";
 export const HEADER_SIZE = 16;
 export const [BYTE_SHUFFLE, STORED, BIT_SHUFFLE, RESERVED, UNSPLIT] = [1, 2, 4, 8, 16];
 const VERSION = 2;
+/** No compressor does better than zstd, which spends 4 bytes on a run of 128 KiB. */
+const MAX_RATIO = 32768;
 
 export interface BloscHeader {
   /** The flags above, under three bits that name the compressor's format. */
@@ -13,6 +15,16 @@ export interface BloscHeader {
   readonly typeSize: number;
   readonly size: number;
   readonly blockSize: number;
+}
+
+/** Whether `count` offsets follow, each of which points into the data behind them. */
+function hasBlockStarts(reader: ByteReader, count: number): boolean {
+  const data = reader.offset + 4 * count;
+  while (reader.offset < data) {
+    const start = reader.littleEndian(4);
+    if (start < data || start >= reader.bytes.length) return false;
+  }
+  return true;
 }
 
 export function readHeader(encoded: Uint8Array): BloscHeader {
@@ -30,9 +42,9 @@ export function readHeader(encoded: Uint8Array): BloscHeader {
     throw corrupt("the data has no Blosc header");
   }
   if (storedSize > encoded.length) throw truncated();
-  const isSound = flags & STORED
-    ? storedSize === HEADER_SIZE + size
-    : size === 0 || (typeSize > 0 && blockSize > 0);
+  const isSound = flags & STORED ? storedSize === HEADER_SIZE + size : size === 0 ||
+    (typeSize > 0 && size <= MAX_RATIO * storedSize &&
+      hasBlockStarts(reader, Math.ceil(size / blockSize)));
   if (!isSound) throw corrupt("the Blosc header's sizes do not agree");
   return { flags, typeSize, size, blockSize: Math.min(blockSize, size) };
 }

@@ -26,6 +26,14 @@ function decodeSymbol(word: Word, out: Int): Word {
   return shiftUp(word, code);
 }
 
+// @inline
+/** Decodes `SYMBOLS_PER_WORD` symbols, and returns the position after them. */
+function decodeWord(base: Int, position: Int, out: Int): Int {
+  let word = decodeSymbol(decodeSymbol(refill(base, position), out), out + 1);
+  if (WIDE) word = decodeSymbol(decodeSymbol(decodeSymbol(word, out + 2), out + 3), out + 4);
+  return position - trailingZeros(word);
+}
+
 /** Whether the symbols up to `stop` use exactly the bits from `position` down to `first`. */
 function finishStream(base: Int, first: Int, position: Int, out: Int, stop: Int): boolean {
   while (out < stop && position > first) {
@@ -53,18 +61,11 @@ export function decodeFourStreams(source: Int, size: Int, count: Int): boolean {
   let out = LITERALS;
   const lastRound = LITERALS + count - 3 * share - SYMBOLS_PER_WORD;
   while (out <= lastRound && (a | b | c | d) >= 0) {
-    let wordA = refill(base, a), wordB = refill(base, b);
-    let wordC = refill(base, c), wordD = refill(base, d);
-    for (const stop = out + SYMBOLS_PER_WORD; out < stop; out++) {
-      wordA = decodeSymbol(wordA, out);
-      wordB = decodeSymbol(wordB, out + share);
-      wordC = decodeSymbol(wordC, out + 2 * share);
-      wordD = decodeSymbol(wordD, out + 3 * share);
-    }
-    a -= trailingZeros(wordA);
-    b -= trailingZeros(wordB);
-    c -= trailingZeros(wordC);
-    d -= trailingZeros(wordD);
+    a = decodeWord(base, a, out);
+    b = decodeWord(base, b, out + share);
+    c = decodeWord(base, c, out + 2 * share);
+    d = decodeWord(base, d, out + 3 * share);
+    out += SYMBOLS_PER_WORD;
   }
   return finishStream(base, 0, a, out, LITERALS + share) &&
     finishStream(base, 8 * startB, b, out + share, LITERALS + 2 * share) &&

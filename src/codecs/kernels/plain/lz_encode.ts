@@ -16,6 +16,7 @@ function writeLongLength(out: Int, rest: Int): Int {
   return out + 1;
 }
 
+// @inline
 /** A `length` of 0 means that no match follows the literals. */
 function writeLz4(out: Int, source: Int, literals: Int, distance: Int, length: Int): Int {
   store8(out++, (lesser(literals, 15) << 4) | (length === 0 ? 0 : lesser(length - 4, 15)));

@@ -28,6 +28,7 @@ export function earliestFor(at: Int): Int {
   return greater(origin, at - maxDistance);
 }
 
+// @inline
 /** Records a match, grown backwards over the literals since `anchor`. Returns where it ends. */
 function takeMatch(index: Int, anchor: Int, at: Int, distance: Int, end: Int): Int {
   const stop = at + 4 + commonLength(at + 4, at + 4 - distance, end);

@@ -45,6 +45,7 @@ export function maxLog(alphabet: Int): Int {
   return MAX_LOGS[alphabet];
 }
 
+// @inline
 /** The least value that a symbol stands for. */
 export function baseOf(alphabet: Int, symbol: Int): Int {
   if (alphabet === OFFSET) return 1 << symbol;
@@ -52,11 +53,13 @@ export function baseOf(alphabet: Int, symbol: Int): Int {
   return symbol < 16 ? symbol : LITERAL_BASES[symbol - 16];
 }
 
+// @inline
 export function extraBitsOf(alphabet: Int, symbol: Int): Int {
   if (alphabet === OFFSET) return symbol;
   return highBit(baseOf(alphabet, symbol + 1) - baseOf(alphabet, symbol));
 }
 
+// @inline
 export function symbolOf(alphabet: Int, value: Int): Int {
   if (alphabet === OFFSET) return highBit(value);
   let symbol = 16;

@@ -5,7 +5,7 @@ import { buildDecodingTable, describedLog, readDistribution } from "./fse_decode
 import { decodeFourStreams, decodeOneStream } from "./huffman_decode.ts";
 import { readHuffmanTable } from "./huffman_table.ts";
 import { BLOCK_SIZE, LITERALS } from "./layout.ts";
-import { fill, type Int, load16, load32, load8 } from "./memory.ts";
+import { fill, type Int, load16, load32, load8, low32, wordFrom } from "./memory.ts";
 import { MALFORMED, OUTPUT_FULL } from "./status.ts";
 import {
   DESCRIBED,
@@ -104,14 +104,11 @@ function runSequences(stream: Int, size: Int, count: Int, frame: Int, out: Int, 
     const matchAt = tableOf(MATCH_LENGTH) + (matchState << 3);
     position -= load8(offsetAt + 3);
     const offset = load32(offsetAt + 4) + bitsAt(stream, position, load8(offsetAt + 3));
-    let matchLength = load32(matchAt + 4);
-    let literalLength = load32(literalAt + 4);
-    if ((load8(matchAt + 3) | load8(literalAt + 3)) !== 0) {
-      position -= load8(matchAt + 3);
-      matchLength += bitsAt(stream, position, load8(matchAt + 3));
-      position -= load8(literalAt + 3);
-      literalLength += bitsAt(stream, position, load8(literalAt + 3));
-    }
+    const literalExtra = load8(literalAt + 3), matchExtra = load8(matchAt + 3);
+    position -= literalExtra + matchExtra;
+    const extra = low32(wordFrom(stream, position));
+    const literalLength = load32(literalAt + 4) + lowBits(extra, literalExtra);
+    const matchLength = load32(matchAt + 4) + lowBits(extra >> literalExtra, matchExtra);
     // Offsets up to 3 name a recent distance, counting from the second when no literal precedes.
     const recent = offset > 3 ? 4 : offset - (literalLength === 0 ? 0 : 1);
     if (recent !== 0) {

@@ -22,7 +22,7 @@ function parse(start: Int, end: Int, level: Int): Int {
 /** Writes the blocks of a frame, and returns their size. `level` is not 0. */
 export function zstdEncodeBlocks(source: Int, size: Int, target: Int, level: Int): Int {
   let hashLength = level < FIRST_OPTIMAL_LEVEL ? 4 : 3;
-  if (level < FIRST_LAZY_LEVEL) hashLength = level < 2 ? 6 : 5;
+  if (level < FIRST_LAZY_LEVEL) hashLength = 7 - greater(1, level);
   beginInput(
     source,
     size,

@@ -46,6 +46,7 @@ export function countsOf(alphabet: Int): Int {
   return SYMBOL_COUNTS + (alphabet << 8);
 }
 
+// @inline
 function setValue(index: Int, alphabet: Int, value: Int): void {
   const symbol = symbolOf(alphabet, value);
   setEntry(sequenceAt(index), alphabet, value);
@@ -104,6 +105,7 @@ function writeTables(count: Int, modesAt: Int): Int {
   return out;
 }
 
+// @inline
 function writeExtraBits(index: Int, alphabet: Int): void {
   const symbol = symbolAt(index, alphabet);
   const bits = extraBitsOf(alphabet, symbol);
