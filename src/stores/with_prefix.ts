@@ -18,7 +18,16 @@ export function withPrefix(store: Store, path: string): Store {
   const put = store.put?.bind(store);
   const remove = store.delete?.bind(store);
   const snapshot = store.snapshot?.bind(store);
-  if (snapshot) part.snapshot = async (options) => withPrefix(await snapshot(options), path);
+  if (snapshot) {
+    // Callers tell versions apart by the identity of the snapshot.
+    const parts = new WeakMap<Store, Store>();
+    part.snapshot = async (options) => {
+      const whole = await snapshot(options);
+      const known = parts.get(whole) ?? withPrefix(whole, path);
+      parts.set(whole, known);
+      return known;
+    };
+  }
   if (put) part.put = async (key, bytes, options) => await put(below(key), bytes, options);
   if (remove) part.delete = async (key, options) => await remove(below(key), options);
   if (list) {

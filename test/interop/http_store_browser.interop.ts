@@ -1,26 +1,20 @@
 // The origin here allows other origins to read and no more: it fails preflights, and hides
 // Content-Range, Content-Encoding and ETag.
 import { build } from "esbuild";
-import { chromium } from "playwright-core";
 import { utf8 } from "../../src/support/bytes.ts";
-import { expect, skip, test } from "../harness/mod.ts";
+import { withPage } from "../harness/browser.ts";
+import { expect, test } from "../harness/mod.ts";
 import { root } from "../harness/project.ts";
 import { openSite } from "../stores/site.ts";
 
-const CHROMIUM = "/usr/bin/chromium";
-
 async function inPage(pageUrl, run) {
-  if (!await Deno.stat(CHROMIUM).catch(() => {})) skip(`${CHROMIUM} is not installed`);
   const { outputFiles: [script] } = await build({
     entryPoints: [`${root}src/stores/http.ts`],
     bundle: true,
     globalName: "stores",
     write: false,
   });
-  const args = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"];
-  const browser = await chromium.launch({ executablePath: CHROMIUM, args });
-  try {
-    const page = await browser.newPage();
+  await withPage(async (page) => {
     await page.goto(pageUrl);
     await page.addScriptTag({ content: script.text });
     await run((url, key, options, settings) =>
@@ -33,9 +27,7 @@ async function inPage(pageUrl, run) {
         }
       }, [url, key, options, settings])
     );
-  } finally {
-    await browser.close();
-  }
+  });
 }
 
 test("HttpStore reads in Chromium, from its own origin and from another", async () => {

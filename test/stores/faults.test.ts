@@ -52,10 +52,9 @@ test("Retry-After is waited for, or handed to the caller when it is long", async
 });
 
 test("silence times out, before the headers and within a body", async () => {
-  const site = await openSite({ objects: { ...objects, ...large() } });
-  const store = new HttpStore(site.url, { timeout: 100, retries: 0 });
   for (const [fault, key] of [["stall", "a"], ["stall body", "a"], ["stall body", "large"]]) {
-    await site.set({ faults: [fault] });
+    const site = await openSite({ objects: key === "a" ? objects : large(), faults: [fault] });
+    const store = new HttpStore(site.url, { timeout: 100, retries: 0 });
     await transient(textAt(store, key), "timed out", "100 ms");
   }
 });

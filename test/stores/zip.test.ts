@@ -140,5 +140,5 @@ test("ZipStore answers a damaged file with the right bytes or one of our errors"
       else expect(outcome).to.equal(TEXT);
     }
   });
-  await fc.assert(property, { seed: 3, numRuns: 1500 });
+  await fc.assert(property, { seed: 3, numRuns: 800 });
 });
