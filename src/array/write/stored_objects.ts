@@ -4,10 +4,10 @@ import { elementCount } from "../../format/data_type.ts";
 import { gridCoordinates } from "../../format/grid.ts";
 import { prefixOf } from "../../stores/keys.ts";
 import type { AbortOptions, Store } from "../../stores/store.ts";
+import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
 import type { ArrayHandle } from "../handle.ts";
 
-/** Up to this many keys, asking for each costs less than listing an array that may be huge. */
-const FEW_KEYS = 256;
+const LISTINGS_AT_ONCE = 8;
 const MAX_UNLISTED_KEYS = 1_000_000;
 
 /** Every key below a path, or `undefined` where the store cannot list. */
@@ -20,10 +20,12 @@ export async function keysBelow(
   const keys: string[] = [];
   const folders = [path];
   try {
-    for (const folder of folders) {
-      for await (const { key, kind } of store.list(folder, { signal })) {
-        (kind === "object" ? keys : folders).push(key);
-      }
+    while (folders.length > 0) {
+      await forEachConcurrently(folders.splice(0), LISTINGS_AT_ONCE, async (folder) => {
+        for await (const { key, kind } of store.list!(folder, { signal })) {
+          (kind === "object" ? keys : folders).push(key);
+        }
+      });
     }
   } catch (error) {
     if (error instanceof UnsupportedError) return undefined;
@@ -55,7 +57,9 @@ export async function possibleObjects(
 ): Promise<Iterable<number[]>> {
   const corner = inner.map((count, axis) => Math.min(count, outer[axis]));
   const count = elementCount(outer) - elementCount(corner);
-  const keys = count > FEW_KEYS ? await keysBelow(store, path, options) : undefined;
+  // Asking for a few keys, or for a small share of the array's, costs less than listing them all.
+  const isListed = count > Math.min(Math.max(elementCount(outer) / 50, 256), 20_000);
+  const keys = isListed ? await keysBelow(store, path, options) : undefined;
   if (keys) {
     const isWithin = (found: number[], counts: readonly number[]): boolean =>
       found.every((index, axis) => index < counts[axis]);
