@@ -36,7 +36,7 @@ test("under a token the page links to nothing outside its prefix", async () => {
     const places = [...html.matchAll(/(\/t\/[^/]+)?\/(?:browse|v3|v2|raw|slice)\/m[\w/]*/g)];
     expect(places).to.not.be.empty;
     for (const [place, token] of places) {
-      expect([token, place.endsWith("/air")]).to.eql([base, true]);
+      expect([token, /\/air\/?$/.test(place)], place).to.eql([base, true]);
     }
   }
 });

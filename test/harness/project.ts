@@ -8,7 +8,8 @@ export const corpusFolder = fileURLToPath(new URL("../../../shared/corpus", impo
 
 /** The start of a command line that runs a script on each runtime. For use on Deno. */
 export const launchers = {
-  deno: [process.execPath, "run", "-A", "--no-check"],
+  // The runner has installed the packages. Left to check them, children queue for one lock.
+  deno: [process.execPath, "run", "-A", "--no-check", "--node-modules-dir=manual"],
   bun: [`${root}node_modules/bun/bin/bun.exe`, "--no-install"],
 };
 

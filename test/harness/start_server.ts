@@ -14,8 +14,8 @@ export async function startProcess(runtime, args, env = {}) {
   }).spawn();
   const stderr = new Response(child.stderr).text();
   const listening = Promise.withResolvers();
+  let text = "";
   const stdout = (async () => {
-    let text = "";
     for await (const part of child.stdout.pipeThrough(new TextDecoderStream())) {
       text += part;
       const line = /^Listening on (\S+)\n/m.exec(text);
@@ -28,6 +28,7 @@ export async function startProcess(runtime, args, env = {}) {
   return {
     url,
     pid: child.pid,
+    printed: text,
     /** Sends the signal, and resolves to the exit code and all that the process printed. */
     async close(signal = "SIGKILL") {
       try {

@@ -58,7 +58,7 @@ function inspect(element, values, starts) {
     column = Math.max(0, Math.min(width - 1, Math.floor(x)));
     const at = [...starts];
     [row, column].slice(-plan.drawn.length).forEach((offset, i) => at[plan.drawn[i]] += offset);
-    const place = at.map((position, i) => plan.axes[i].name + " " + position).join(", ");
+    const place = at.map((position, i) => plan.axes[i].name + "[" + position + "]").join(", ");
     say(place + ": " + rounded(values[row * width + column], plan.type === "float64" ? 17 : 7));
   };
   element.tabIndex = 0;

@@ -173,7 +173,10 @@ test("a large slice streams, and breaks off if what it has yet to read changes",
   const shape = [20, 2 ** 20];
   const data = new Uint8Array(20 * 2 ** 20);
   for (let i = 0; i < data.length; i += 1001) data[i] = i % 251;
-  const { array, store } = await stored("uint8", shape, data, { chunkShape: [2, 2 ** 20] });
+  const { array, store } = await stored("uint8", shape, data, {
+    chunkShape: [2, 2 ** 20],
+    compressor: null,
+  });
   const request = serve(store, { maxAge: 0 }, { cache: { memoryBytes: 2 ** 16 } });
   const whole = await request("/slice/m/a?format=raw");
   expect(whole.headers.get("content-length")).to.equal(`${data.length}`);
