@@ -1,3 +1,4 @@
+import { isWrapper, unsharded, unwrapArray } from "../../codecs/unwrap/unwrap_array.ts";
 import { LimitError, UnsupportedError } from "../../errors.ts";
 import { gridShape, regularChunkShape } from "../../format/grid.ts";
 import type { ArrayMetadata } from "../../format/metadata.ts";
@@ -8,7 +9,6 @@ import { withMaskAsFill } from "../../format/xarray_fill.ts";
 import type { MaybePromise } from "../../support/maybe_async.ts";
 import type { Content } from "./content.ts";
 import type { Transcoder } from "./transcoder.ts";
-import { isWrapper, unsharded, unwrapArray } from "./unwrap_array.ts";
 import type { ViewContext } from "./view_context.ts";
 
 /** How a stored chunk becomes the chunk that a view serves. */

@@ -1,8 +1,8 @@
+import { withoutChecksum, withoutN5Header } from "../../codecs/unwrap/envelope.ts";
 import type { AbortOptions } from "../../stores/store.ts";
 import type { LocatedArray, Source } from "../source.ts";
 import type { ArrayPlan } from "./array_plan.ts";
 import { type Content, contentOf } from "./content.ts";
-import { withoutChecksum, withoutN5Header } from "./envelope.ts";
 
 /** One chunk of a view, inside its array's grid. */
 export interface ViewChunk {

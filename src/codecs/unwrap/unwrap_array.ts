@@ -1,4 +1,4 @@
-import { shardLayoutOf } from "../../codecs/shard/shard_layout.ts";
+import { shardLayoutOf } from "../shard/shard_layout.ts";
 import { isBytesCodec } from "../../format/codec_specs.ts";
 import { asCoreCodec } from "../../format/compressor_names.ts";
 import { itemSize } from "../../format/data_type.ts";
@@ -8,7 +8,7 @@ import type { ArrayMetadata, CodecSpec } from "../../format/metadata.ts";
 import { onlyRounds } from "../../format/numcodecs_filters.ts";
 import { parseCodecSpecs } from "../../format/v3/codecs.ts";
 
-/** An array as its innermost chunks, which is how a Source hands them out. */
+/** An array as its innermost chunks. */
 export function unsharded(array: ArrayMetadata, path: string): ArrayMetadata {
   const layout = shardLayoutOf(array, path);
   return layout ? { ...array, grid: layout.chunkShape, codecs: layout.chunkCodecs } : array;
