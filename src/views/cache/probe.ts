@@ -16,7 +16,7 @@ export interface Sighting {
   /** Set where the origin was asked, and not a cache. */
   readonly fromOrigin?: boolean;
   readonly extent?: Extent;
-  /** A response that is too long to hold, still unread. */
+  /** A response that there is no room to hold, still unread. */
   readonly opened?: StoredObject;
 }
 
@@ -45,7 +45,9 @@ export async function probe(
       info = { size, lastModified, etag: await digestOf(extent.bytes) };
     }
   } else if (object && (first.kind === "index" || object.range.length <= tiers.longestPiece)) {
-    extent = { offset: object.range.offset, bytes: await object.bytes() };
+    const { offset, length } = object.range;
+    const release = tiers.fills.reserve(`${key}\0${offset}`, first.kind === "index" ? 0 : length);
+    if (release) extent = { offset, bytes: await object.bytes().finally(release) };
   }
   const version = versionOf(key, { info, digested, checkedAt });
   await tiers.keepVersion(visit.scope, version, extent);

@@ -1,4 +1,4 @@
-import { CorruptDataError } from "../../errors.ts";
+import { CorruptDataError, UnsatisfiableRangeError } from "../../errors.ts";
 import type { GetOptions, StoredObject } from "../../stores/store.ts";
 import { checkConditions, checkRange, resolveRange } from "../../stores/stored_object.ts";
 import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
@@ -9,7 +9,7 @@ import type { RecognisedShard } from "./recognise_shard.ts";
 import { passBy, servePieces } from "./serve_pieces.ts";
 import type { Span } from "./spans.ts";
 import type { Visit } from "./visit.ts";
-import { withVersion } from "./with_version.ts";
+import { HEAD, withVersion } from "./with_version.ts";
 
 /** Past this, keeping track of the pieces costs more than caching them saves. */
 const MOST_PIECES = 16_384;
@@ -26,7 +26,7 @@ export function readObject(
   const first: FirstRead = shard
     ? { kind: "index", range: shard.levels[0].indexRange }
     : { kind: "body", range };
-  return withVersion(visit, key, first, options, (reading) => {
+  const read = withVersion(visit, key, first, options, (reading) => {
     const { info } = reading;
     if (info.etag === undefined) return readUntagged(reading, options);
     checkConditions(key, info, { ifMatch });
@@ -42,6 +42,15 @@ export function readObject(
           ? passBy(reading, wanted, shown)
           : servePieces(reading, pieces, wanted, shown),
     );
+  });
+  if (ifMatch === undefined) return read;
+  // The first read is unconditional, since others share it, yet a failed condition comes first.
+  return read.catch(async (error) => {
+    if (error instanceof UnsatisfiableRangeError) {
+      const info = await withVersion(visit, key, HEAD, options, (reading) => reading.info);
+      if (info?.etag !== undefined) checkConditions(key, info, { ifMatch });
+    }
+    throw error;
   });
 }
 

@@ -13,13 +13,24 @@ export async function streamPieces(
   pieces: Span[],
   parts: readonly (Uint8Array | undefined)[],
   wanted: Span,
+  onEnd: () => void,
 ): Promise<ByteSource> {
   const { version, visit: { scope, caches: { tiers } } } = reading;
   const lacking = await tiers.lacking(scope, version, pieces.filter((_, i) => !parts[i]));
   const start = lacking.length > 0 ? pieces.indexOf(lacking[0]) : pieces.length;
   const end = lacking.length > 0 ? pieces.indexOf(lacking[lacking.length - 1]) + 1 : start;
-  const object = start < end && await reading.open(coverOf(lacking), reading.options.signal);
-  const reader = object ? object.body.getReader() : undefined;
+  let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
+  const cancel = (): void => {
+    reader?.cancel().catch(() => {});
+    onEnd();
+  };
+  try {
+    const object = start < end && await reading.open(coverOf(lacking), reading.options.signal);
+    if (object) reader = object.body.getReader();
+  } catch (error) {
+    cancel();
+    throw error;
+  }
 
   async function* fromCaches(first: number, last: number): AsyncGenerator<Uint8Array> {
     for (const window of windowsOf(pieces.slice(first, last))) {
@@ -42,10 +53,10 @@ export async function streamPieces(
     // Reading to the end frees the connection.
     await reader?.read();
     yield* fromCaches(end, pieces.length);
+    onEnd();
   }
 
   const iterator = windows();
-  const cancel = (): void => void reader?.cancel().catch(() => {});
   const read = (): Promise<Uint8Array | undefined> =>
     iterator.next().then(({ value }) => value, (error) => {
       cancel();

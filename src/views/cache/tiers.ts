@@ -1,6 +1,7 @@
 import type { Lru } from "../../support/lru.ts";
 import type { RequestScope } from "../source.ts";
 import type { CacheApiOptions } from "./cache_api.ts";
+import { FillBudget } from "./fill_budget.ts";
 import type { Freshness } from "./freshness.ts";
 import { MemoryTier } from "./memory_tier.ts";
 import { SharedTier } from "./shared_tier.ts";
@@ -21,6 +22,7 @@ export class Tiers {
   readonly longestPiece: number;
   /** A longer range would push everything else out, so it passes by. */
   readonly longestRange: number;
+  readonly fills: FillBudget;
   readonly #shared: SharedTier | undefined;
   readonly #freshness: Freshness;
 
@@ -28,6 +30,7 @@ export class Tiers {
     this.memory = new MemoryTier(lru);
     this.longestPiece = Math.min(Math.max(lru.maxBytes / 4, WINDOW_BYTES), 4 * WINDOW_BYTES);
     this.longestRange = Math.max(0.75 * lru.maxBytes, (shared ? 6 : 1) * WINDOW_BYTES);
+    this.fills = FillBudget.of(lru);
     this.#shared = shared && new SharedTier(shared);
     this.#freshness = freshness;
   }

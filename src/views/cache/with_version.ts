@@ -62,10 +62,11 @@ export async function withVersion<T>(
 
 function isUsable(visit: Visit, version: Version, first: FirstRead): boolean {
   if (isPinned(version)) return true;
-  const { info } = version;
-  const awaitsDigest = info && info.etag === undefined && first.kind !== "head" &&
-    info.size <= visit.caches.tiers.longestPiece;
-  return !awaitsDigest && visit.accepts(version);
+  const { info, digested } = version;
+  // Without an ETag, a short object is read by its digest and a long one is not.
+  const suits = !info || first.kind === "head" ||
+    digested === (info.size <= visit.caches.tiers.longestPiece);
+  return suits && visit.accepts(version);
 }
 
 /** Whether the origin might answer where the cache has led to `error`. */

@@ -1,10 +1,10 @@
 import { MemoryStore } from "../../../src/stores/memory.ts";
 import { delay } from "../../../src/support/backoff.ts";
-import { equalBytes } from "../../../src/support/bytes.ts";
 import { Lru } from "../../../src/support/lru.ts";
 import { openSource } from "../../../src/views/cache/open_source.ts";
-import { expect } from "../../harness/mod.ts";
 import { arrayDocument, shardVersion } from "./shards.ts";
+
+export { expectBytes } from "../../stores/contract.ts";
 
 export const KEY = "a/c/0";
 export const MIB = 2 ** 20;
@@ -70,11 +70,6 @@ export async function sourceOver(store, { memoryBytes = 32 * MIB, ...options } =
 export async function sharded(layout, options) {
   const made = await shardedStore(layout);
   return { ...made, ...await sourceOver(made.store, options) };
-}
-
-export function expectBytes(actual, expected) {
-  expect(actual?.length).to.equal(expected.length);
-  expect(equalBytes(actual, expected), "the bytes are equal").to.equal(true);
 }
 
 export async function until(condition) {

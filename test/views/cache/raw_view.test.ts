@@ -8,8 +8,13 @@ import { readableStreamFrom } from "../../../src/support/streams.ts";
 import { openSource } from "../../../src/views/cache/open_source.ts";
 import { rawView } from "../../../src/views/cache/raw_view.ts";
 import { expect, rejects, test } from "../../harness/mod.ts";
+import { filled, readContract, writeContract } from "../../stores/contract.ts";
 import { expectBytes, KEY, MIB, sharded, shardedStore, WatchedStore } from "./fixture.ts";
 import { arrayDocument, noise, shardVersion } from "./shards.ts";
+
+const openView = async (objects) => rawView(await filled(new WatchedStore(), objects));
+readContract("rawView", openView);
+writeContract("rawView", openView);
 
 const rangesOf = (store) => store.take().map((read) => read.range);
 
@@ -158,6 +163,16 @@ test("an object larger than the cache passes by in one read, for each of its rea
   }
   expect(store.take()).to.have.length(2);
   expect(memory.bytes).to.be.below(2000);
+});
+
+test("reads that find no room on the way in stream past the cache, until there is room", async () => {
+  const layout = { count: 6, length: 3 * MIB };
+  const { shard, source, array, chunk } = await sharded(layout, { memoryBytes: 16 * MIB });
+  const objects = await Promise.all([0, 0, 1, 2, 3, 4, 5].map((i) => source.getChunk(array, [i])));
+  expect(objects.map((object) => "buffer" in object)).to.eql([...Array(6).fill(true), false]);
+  expectBytes(await objects[6].bytes(), shard.chunks[5]);
+  await chunk(5);
+  expect(await source.getChunk(array, [5])).to.have.property("buffer");
 });
 
 test("a cached chunk holds no more memory than its own", async () => {
