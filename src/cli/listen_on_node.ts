@@ -54,6 +54,8 @@ export async function listenOnNode(handler: Handler, { host, port }: Address): P
       if (outgoing.headersSent) outgoing.destroy();
       else outgoing.writeHead(400).end();
     }
+    // The rest of a refused upload would block the connection.
+    if (!incoming.complete) incoming.removeAllListeners("readable").resume();
   });
   await once(server.listen(port, host), "listening");
   return {

@@ -80,7 +80,7 @@ export const serve: Command = {
     drainOnSignal(listener);
     console.log(`Listening on ${listener.url}`);
     for (const [name, { source, writable }] of config.mounts) {
-      console.log(`  ${listener.url}/v3/${name}/`);
+      console.log(`  ${listener.url}/v3/${name}`);
       if (!writable && isMissingPath(source)) {
         console.error(`zarr-edge: "${name}" will answer 502 until ${source} exists`);
       }

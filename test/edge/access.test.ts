@@ -140,7 +140,15 @@ test("no spelling of a key leaves the token's prefix", async () => {
   });
   const headers = bearer(await tokenFor({ prefix: "a" }));
   for (
-    const key of ["a/..%2Fhidden", "a%2F%2e%2e%2Fhidden", "a/%5C", "a/%00", "a//x", "a/%ff", "a/%"]
+    const key of [
+      "a/..%2Fhidden",
+      "a%2F%2e%2e%2Fhidden",
+      "a/%5C",
+      "a/%00",
+      "a/%2Fx",
+      "a/%ff",
+      "a/%",
+    ]
   ) {
     await problem(get(`/raw/m/${key}`, headers), 400, key);
   }

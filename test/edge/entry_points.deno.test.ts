@@ -2,12 +2,15 @@
 import { readdirSync } from "node:fs";
 import { request as httpRequest } from "node:http";
 import * as zarrita from "zarrita";
+import { importReferences } from "../../src/references/mod.ts";
+import { HttpStore } from "../../src/stores/http.ts";
+import { delay } from "../../src/support/backoff.ts";
 import { concat, digestOf } from "../../src/support/bytes.ts";
 import { corpusEntries, corpusHash } from "../harness/corpus.ts";
 import { expect, rejects, test } from "../harness/mod.ts";
 import { corpusFolder } from "../harness/project.ts";
 import { startServer } from "../harness/start_server.ts";
-import { bearer, secret, tokenFor } from "./fixtures.ts";
+import { ARRAY, bearer, problem, secret, storeOf, textOf, tokenFor } from "./fixtures.ts";
 import { LARGE, startLargeOrigin } from "./large_origin.ts";
 
 // Miniflare would print the failures that these tests cause.
@@ -49,6 +52,8 @@ async function deploy(runtime, files, mountsAt) {
   const config = {
     mounts: mountsAt(runtime === "workerd" ? "r2://DATA" : folder),
     origin: { retries: 0 },
+    // The simulated Cache API would make this test four times as long.
+    cache: { shared: false },
   };
   const server = await startServer(runtime, config, {
     env: { ZARR_EDGE_SECRET: secret },
@@ -156,3 +161,25 @@ for (const runtime of ["deno", "bun", "workerd"]) {
     );
   });
 }
+
+test("a running worker serves references that are imported through its KV mount", async () => {
+  const mounts = {
+    m: { source: "kv://REFS", access: "token", writable: true },
+    sst: { source: "kv://REFS/sst", allow: ["r2://DATA/sst/"], maxAge: 1 },
+  };
+  const server = await startServer("workerd", { mounts }, { env: { ZARR_EDGE_SECRET: secret } });
+  try {
+    await (await server.miniflare.getR2Bucket("DATA")).put("sst/1.nc", "..abcd");
+    const chunk = () => fetch(`${server.url}/v2/sst/0`);
+    await problem(chunk(), 404);
+    const kv = new HttpStore(`${server.url}/raw/m/sst`, { token: await tokenFor({ write: true }) });
+    for (const [offset, bytes] of [[2, "ab"], [4, "cd"]]) {
+      const references = { "zarr.json": ARRAY, "c/0": ["r2://DATA/sst/1.nc", offset, 2] };
+      await importReferences(await storeOf({ "r.json": JSON.stringify(references) }), "r.json", kv);
+      await delay(1100);
+      expect(await textOf(chunk())).to.equal(bytes);
+    }
+  } finally {
+    await server.close();
+  }
+});

@@ -20,6 +20,10 @@ test("GET and HEAD agree on an object's headers", async () => {
   }
 });
 
+test("a doubled slash reads as one", async () => {
+  expect(await textOf((await digits())("/raw/m//k"))).to.equal(DIGITS);
+});
+
 test("each form of Range gets its bytes", async () => {
   const get = await digits();
   const cases = [

@@ -41,7 +41,7 @@ test("writing takes a writable mount and a write token for the key", async () =>
   }
   await problem(put("b/k", {}, "x"), 401);
   await problem(put("a/..%2Fb", {}, "x"), 400);
-  await problem(put("a/", {}, "x"), 400);
+  for (const key of ["a/", "a//k"]) await problem(put(key, {}, "x"), 400);
   expect(await textOf(get("/raw/m/a/k"))).to.equal("old");
 });
 

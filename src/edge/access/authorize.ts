@@ -48,8 +48,7 @@ async function grantOf({ settings }: Exchange, token: string | undefined): Promi
 }
 
 /** Reads `/<route>/<mount>/<path>`. The result holds what a public mount would allow. */
-function locate(exchange: Exchange): Place {
-  const { path: whole, settings } = exchange;
+function locate({ settings }: Exchange, whole: string): Place {
   const start = whole.indexOf("/", 1) + 1 || whole.length;
   const slash = whole.indexOf("/", start);
   const name = decodePath(slash < 0 ? whole.slice(start) : whole.slice(start, slash));
@@ -73,7 +72,9 @@ async function checkToken(exchange: Exchange, { mount, path }: Place): Promise<G
 
 /** What the request names, if the caller may read it. Also decides who may keep the answer. */
 export function authorizeRead(exchange: Exchange): MaybePromise<Place> {
-  const place = locate(exchange);
+  // Given a URL that ends in a slash, obstore adds a second one before each key.
+  const { path } = exchange;
+  const place = locate(exchange, path.includes("//") ? path.replace(/\/+/g, "/") : path);
   const { access, maxAge } = place.mount;
   if (access === "public") {
     exchange.freshness = { scope: "public", maxAge };
@@ -87,7 +88,7 @@ export function authorizeRead(exchange: Exchange): MaybePromise<Place> {
 
 /** What the request names, if the caller may write it. */
 export async function authorizeWrite(exchange: Exchange): Promise<Place> {
-  const place = locate(exchange);
+  const place = locate(exchange, exchange.path);
   const { access, writable, name } = place.mount;
   const grant = access === "token" || writable ? await checkToken(exchange, place) : undefined;
   if (!writable) {
