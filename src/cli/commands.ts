@@ -1,4 +1,5 @@
 import type { Command } from "./command.ts";
+import { copy } from "./copy.ts";
 import { get } from "./get.ts";
 import { info } from "./info.ts";
 import { refsImport, refsPrune } from "./refs.ts";
@@ -11,6 +12,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
   serve,
   info,
   get,
+  copy,
   verify,
   "refs import": refsImport,
   "refs prune": refsPrune,

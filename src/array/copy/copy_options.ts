@@ -1,0 +1,75 @@
+import type { CodecRegistry } from "../../codecs/codec.ts";
+import { InvalidArgumentError } from "../../errors.ts";
+import type { Format } from "../../format/metadata.ts";
+import { describeValue } from "../../support/describe_value.ts";
+import { checkedShape } from "../write/change_shape.ts";
+import type { CreateArrayOptions } from "../write/create_array_options.ts";
+import { checkCreateOptions } from "../write/create_options.ts";
+import { concurrencyOf, type WriteOptions } from "../write/write_options.ts";
+
+/**
+ * A shape for the arrays of a copy: a list, for those with as many dimensions, or lengths by
+ * dimension name, for those that have such a dimension and are not its coordinate.
+ */
+export type CopyShape = readonly number[] | Readonly<Record<string, number>>;
+
+/** How far a copy has come. What an earlier run finished is not counted. */
+export interface CopyProgress {
+  /** The chunks that are dealt with. */
+  readonly done: number;
+  /** The chunks to deal with. */
+  readonly total: number;
+  /** The bytes that have been stored. */
+  readonly bytes: number;
+}
+
+/** Options of {@link copy}. What is left out stays as it is in the source. */
+export interface CopyOptions extends WriteOptions {
+  /** The array, group or folder to copy. The store's root by default. */
+  readonly sourcePath?: string;
+  /** Where it goes. The store's root by default. */
+  readonly destinationPath?: string;
+  /** The format to write. Shards imply 3. */
+  readonly format?: Format;
+  /** The shape of the unit that is compressed. */
+  readonly chunkShape?: CopyShape;
+  /** The shape of each stored object, in whole chunks, or `null` for no shards. */
+  readonly shardShape?: CopyShape | null;
+  /** As in `createArray`. It takes the place of the source's filters and compressors. */
+  readonly compressor?: CreateArrayOptions["compressor"];
+  /** Deletes the array or group that is at the destination, and everything below it. */
+  readonly overwrite?: boolean;
+  /** Codecs by name, which come before the built-in ones. */
+  readonly codecs?: CodecRegistry;
+  /** Called as chunks are copied. */
+  readonly onProgress?: (progress: CopyProgress) => void;
+}
+
+const OWN_OPTIONS: readonly (keyof CopyOptions)[] = [
+  "sourcePath",
+  "destinationPath",
+  "chunkShape",
+  "shardShape",
+  "compressor",
+  "concurrency",
+  "onProgress",
+];
+
+export function refuseCopy(problem: string): never {
+  throw new InvalidArgumentError(`Cannot copy: ${problem}`);
+}
+
+/** The options, checked, with the format that shards imply. */
+export function checkedCopyOptions(options: CopyOptions): CopyOptions {
+  const format = checkCreateOptions("", options, OWN_OPTIONS);
+  concurrencyOf(options);
+  if ("attributes" in options) refuseCopy(`there is no option "attributes"`);
+  const { chunkShape, shardShape } = options;
+  for (const [name, shape] of Object.entries({ chunkShape, shardShape: shardShape ?? undefined })) {
+    if (shape === undefined) continue;
+    checkedShape("", name, shape instanceof Object ? Object.values(shape) : shape, 1);
+  }
+  if (!shardShape) return options;
+  if (format !== 3) refuseCopy(`only Zarr v3 has shards, received format ${describeValue(format)}`);
+  return { ...options, format };
+}

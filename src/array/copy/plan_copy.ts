@@ -1,0 +1,155 @@
+import { LimitError, UnsupportedError } from "../../errors.ts";
+import { consolidatedDocuments, parseConsolidated } from "../../format/consolidated.ts";
+import type { Documents, GroupMetadata, NodeMetadata } from "../../format/metadata.ts";
+import { nodeDocuments } from "../../format/node_documents.ts";
+import { stringifyJson } from "../../format/stringify_json.ts";
+import { translateGroup } from "../../format/translate.ts";
+import { joinKey, normalizePath, prefixOf } from "../../stores/keys.ts";
+import type { Store } from "../../stores/store.ts";
+import { digestOf } from "../../support/bytes.ts";
+import { describeValue } from "../../support/describe_value.ts";
+import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import type { ArrayHandle, Location } from "../handle.ts";
+import { requireWritable } from "../write/writable_store.ts";
+import { ArrayCopy } from "./array_copy.ts";
+import { lengthsFor } from "./choose_shapes.ts";
+import { checkedCopyOptions, type CopyOptions, refuseCopy } from "./copy_options.ts";
+import { findSources } from "./find_sources.ts";
+import { planArray } from "./plan_array.ts";
+import { isWithin, refuseOverlap } from "./refuse_overlap.ts";
+import { surveyArray } from "./survey_array.ts";
+
+const ARRAYS_AT_ONCE = 4;
+const MAX_PROBLEMS_SHOWN = 10;
+
+/** A node of the copy, at its path in the destination. */
+export interface PlannedNode {
+  readonly path: string;
+  readonly metadata: NodeMetadata;
+  /** In the order to write them. */
+  readonly files: Documents;
+}
+
+/** All that is decided before anything is written. */
+export interface CopyPlan {
+  readonly source: Location;
+  readonly destination: Location;
+  readonly options: CopyOptions;
+  /** The same for two runs whose sources and results have the same metadata. */
+  readonly identity: string;
+  /** Each group comes before its members. */
+  readonly nodes: readonly PlannedNode[];
+  /** By path in the destination. */
+  readonly arrays: ReadonlyMap<string, ArrayCopy>;
+}
+
+/** A shape that is meant for no array, or a name that none has, is a mistake. */
+function requireShapesUsed(arrays: readonly ArrayHandle[], options: CopyOptions): void {
+  for (
+    const [what, shape] of [["chunk", options.chunkShape], ["shard", options.shardShape]] as const
+  ) {
+    const parts = Array.isArray(shape)
+      ? [shape]
+      : Object.entries(shape ?? {}).map(([name, n]) => ({ [name]: n }));
+    for (const part of parts) {
+      if (arrays.some((array) => lengthsFor(part, array))) continue;
+      const known = arrays.map(({ metadata }) =>
+        Array.isArray(part) ? metadata.shape.length : metadata.dimensionNames ?? []
+      );
+      const asked = Array.isArray(part)
+        ? `${part.length} dimensions`
+        : `the dimension ${describeValue(Object.keys(part)[0])}`;
+      refuseCopy(
+        `the ${what} shape is for ${asked}, but the arrays have ${
+          [...new Set(known.flat())].join(", ") || "none"
+        }`,
+      );
+    }
+  }
+}
+
+/** Runs `plan` on each node, and names all those that cannot be copied in one error. */
+async function planEach(
+  nodes: readonly [string, NodeMetadata][],
+  plan: (path: string, node: NodeMetadata) => Promise<void>,
+): Promise<void> {
+  const problems: string[] = [];
+  await forEachConcurrently(
+    nodes,
+    ARRAYS_AT_ONCE,
+    ([path, node]) =>
+      plan(path, node).catch((error) => {
+        if (!(error instanceof UnsupportedError || error instanceof LimitError)) throw error;
+        problems.push(`"/${path}": ${error.message}`);
+      }),
+  );
+  if (problems.length === 0) return;
+  const more = problems.sort().splice(MAX_PROBLEMS_SHOWN).length;
+  throw new UnsupportedError(
+    `Cannot copy ${problems.join("; ")}${more ? `; and ${more} more` : ""}`,
+  );
+}
+
+/** A group's files, with consolidated metadata made afresh where the source has any. */
+function groupFiles(path: string, group: GroupMetadata, nodes: readonly PlannedNode[]): Documents {
+  const below = nodes
+    .filter((node) => node.path !== path && isWithin(node.path, path))
+    .filter(({ metadata }) => metadata.format === group.format)
+    .map((node) => [node.path.slice(prefixOf(path).length), node.files] as const);
+  return { ...group.documents, ...consolidatedDocuments(group, below) };
+}
+
+/** Reads the source's metadata and finds its objects. `onLookUp` is called for each one tried. */
+export async function planCopy(
+  from: Store,
+  to: Store,
+  given: CopyOptions,
+  onLookUp: () => void = () => {},
+): Promise<CopyPlan> {
+  const options = checkedCopyOptions(given);
+  const { codecs, signal } = options;
+  const destination = { store: to, path: normalizePath(options.destinationPath ?? ""), codecs };
+  const top = normalizePath(options.sourcePath ?? "");
+  requireWritable(to, destination.path);
+  if (from === to) refuseOverlap(top, destination.path);
+  const source = { store: await from.snapshot?.({ signal }) ?? from, path: top, codecs };
+  const found = await findSources(source.store, top, { signal });
+  const placeOf = (path: string): Location => ({
+    ...destination,
+    path: joinKey(destination.path, path === top ? "" : path.slice(prefixOf(top).length)),
+  });
+  const handles = found.flatMap(([path, metadata]) =>
+    metadata.kind === "array" ? [{ ...source, path, metadata }] : []
+  );
+  requireShapesUsed(handles, options);
+
+  // First what metadata alone shows, since finding the objects may take long.
+  const targets = new Map<string, NodeMetadata>();
+  await planEach(found, async (path, metadata) => {
+    if (metadata.kind === "array") {
+      await planArray({ ...source, path, metadata }, placeOf(path), options, 0);
+    } else targets.set(path, translateGroup(metadata, options.format ?? metadata.format));
+  });
+  const arrays = new Map<string, ArrayCopy>();
+  await planEach(found, async (path, metadata) => {
+    if (metadata.kind !== "array") return;
+    const survey = await surveyArray({ ...source, path, metadata }, onLookUp, { signal });
+    const plan = await planArray(survey.handle, placeOf(path), options, survey.absent);
+    arrays.set(placeOf(path).path, new ArrayCopy(survey, plan, placeOf(path)));
+    targets.set(path, plan.target);
+  });
+
+  const plain = found.map(([path]): PlannedNode => {
+    const metadata = targets.get(path)!;
+    return { path: placeOf(path).path, metadata, files: nodeDocuments(metadata) };
+  });
+  const nodes = plain.map((node, i) => {
+    const [[path, original], { metadata }] = [found[i], node];
+    const isConsolidated = metadata.kind === "group" && metadata.format !== "n5" &&
+      original.kind === "group" && parseConsolidated(original, path);
+    return isConsolidated ? { ...node, files: groupFiles(node.path, metadata, plain) } : node;
+  });
+  const described = nodes.map(({ path, files }, i) => [path, files, found[i][1].documents]);
+  const identity = await digestOf(stringifyJson(described));
+  return { source, destination, options, identity, nodes, arrays };
+}

@@ -1,0 +1,76 @@
+// The two ways to get the encoded chunks of a copy, a slab at a time.
+import type { Chunk } from "../../codecs/codec.ts";
+import type { AbortOptions } from "../../stores/store.ts";
+import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import type { ArrayHandle } from "../handle.ts";
+import { ChunkSource } from "../read/chunk_source.ts";
+import { originOf, type Sink } from "../read/planned_read.ts";
+import { readElements } from "../read/read_elements.ts";
+import { readParts } from "../read/read_parts.ts";
+import { writeRegion } from "../selection/copy_region.ts";
+import { resolveSelection } from "../selection/resolve_selection.ts";
+import { splitRegion } from "../selection/split_region.ts";
+import type { ArrayWriter } from "../write/array_writer.ts";
+import { chunkIndexOf } from "../../format/grid.ts";
+import { type Box, slicesOf } from "./box.ts";
+
+const ENCODERS_AT_ONCE = 4;
+
+/** An innermost chunk, by the position of its first element in the array. */
+export interface PlacedChunk {
+  readonly origin: readonly number[];
+  readonly bytes: Uint8Array;
+}
+
+/** A source for `readParts` that hands over stored bytes in the place of elements, and has no codec. */
+export function encodedSource(handle: ArrayHandle): ChunkSource {
+  const withoutCodecs: Pick<ChunkSource, "prepare" | "decode"> = {
+    prepare: () => Promise.resolve(),
+    decode: (_key, shape, data, use) => use({ data, shape, strides: [] }),
+  };
+  return Object.assign(ChunkSource.of({ ...handle }), withoutCodecs);
+}
+
+/** The chunks that an `encodedSource` stores within a box. */
+export async function storedChunks(
+  source: ChunkSource,
+  box: Box,
+  { signal }: AbortOptions,
+): Promise<PlacedChunk[]> {
+  const { shape, grid } = source.handle.metadata;
+  const { region } = resolveSelection(slicesOf(box), shape);
+  const chunks: PlacedChunk[] = [];
+  let hasRestarted = false;
+  const sink: Sink = {
+    absent(): void {},
+    chunk: (part, base, { data }: Chunk) =>
+      void chunks.push({ origin: originOf(part, base), bytes: data as Uint8Array }),
+    restart: () => void (hasRestarted = true),
+  };
+  await readParts(source, splitRegion(region, grid), sink, { signal });
+  // What came from a shard's earlier version must not stay.
+  return hasRestarted ? await storedChunks(source, box, { signal }) : chunks;
+}
+
+/** Decodes a box of whole chunks of the copy, and encodes those that are not all fill. */
+export async function recodedChunks(
+  source: ArrayHandle,
+  writer: ArrayWriter,
+  box: Box,
+  { signal }: AbortOptions,
+): Promise<PlacedChunk[]> {
+  const { shape, grid } = writer.metadata;
+  const { data } = await readElements(source, slicesOf(box), { signal });
+  const { region } = resolveSelection(slicesOf(box), shape);
+  const parts = splitRegion(region, writer.source.layout?.chunkShape ?? grid);
+  const chunks: PlacedChunk[] = [];
+  await forEachConcurrently(parts, ENCODERS_AT_ONCE, async ({ origin, region }) => {
+    signal?.throwIfAborted();
+    const object = origin.map((position, axis) => chunkIndexOf(grid[axis], position));
+    const chunk = await writer.editableChunk(object, undefined);
+    writeRegion(region, chunk, writer.width, data);
+    const bytes = await writer.encode(object, chunk);
+    if (bytes) chunks.push({ origin, bytes });
+  });
+  return chunks;
+}
