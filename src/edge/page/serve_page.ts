@@ -18,7 +18,7 @@ import { viewer } from "./viewer.ts";
 const TREE_LIMITS = { maxReads: 40, maxNodes: 2000 };
 
 function linksFor(exchange: Exchange, mount: string): Links {
-  return new Links(exchange.scope.origin ?? "", exchange.base, mount);
+  return new Links(exchange.origin, exchange.base, mount);
 }
 
 function columns(left: unknown, right: unknown): Markup {
