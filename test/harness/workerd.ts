@@ -27,14 +27,12 @@ async function bundle(entry, plugins) {
   );
 }
 
-/** Starts `entry` on loopback. `options` are Miniflare's: `r2Buckets`, `kvNamespaces`, `bindings`. */
-export async function startWorkerd(entry, { plugins = [], ...options } = {}) {
+/** Starts workerd on loopback. `options` are Miniflare's: `modules`, `r2Buckets`, `bindings`. */
+export async function bootWorkerd(options) {
   const miniflare = new Miniflare(convertV4MiniflareOptions({
     host: "127.0.0.1",
     port: 0,
     cf: false,
-    modulesRoot: `${root}.cache/worker`,
-    modules: await bundle(entry, plugins),
     compatibilityDate: "2026-12-01",
     compatibilityFlags: ["no_nodejs_compat", "no_nodejs_compat_v2"],
     ...options,
@@ -45,4 +43,9 @@ export async function startWorkerd(entry, { plugins = [], ...options } = {}) {
     await miniflare.dispose().catch(() => {});
     throw error;
   }
+}
+
+export async function startWorkerd(entry, { plugins = [], ...options } = {}) {
+  const modules = await bundle(entry, plugins);
+  return bootWorkerd({ modulesRoot: `${root}.cache/worker`, modules, ...options });
 }
