@@ -82,7 +82,7 @@ export class ParquetRecord {
   private constructor(key: string, columns: Columns) {
     this.#key = key;
     this.#rows = Math.max(columns.path.length, columns.raw.length);
-    this.bytes = 48 * this.#rows;
+    this.bytes = 8 * COLUMNS.length * this.#rows;
     const decoder = new TextDecoder("utf-8", { fatal: true });
     const paths = new Map<unknown, string>();
     const path = columns.path.map((value) => {
@@ -90,7 +90,8 @@ export class ParquetRecord {
       if (!paths.has(value)) paths.set(value, decoder.decode(value));
       return paths.get(value);
     });
-    for (const value of [...paths.keys(), ...new Set(columns.raw)]) {
+    for (const { length } of paths.values()) this.bytes += 24 + length;
+    for (const value of new Set(columns.raw)) {
       if (value instanceof Uint8Array) this.bytes += 96 + value.length;
     }
     this.#columns = { ...columns, path };
