@@ -31,6 +31,15 @@ for (const [name, { configuration, encoded }] of Object.entries(FIXTURES)) {
   });
 }
 
+test("an .lzma stream may state its size", async () => {
+  const { configuration, encoded } = FIXTURES["lzma alone"];
+  const sized = encoded.slice();
+  dataViewOf(sized).setBigUint64(5, BigInt(SIZE), true);
+  const codec = await codecFor(configuration);
+  expectBytes(await codec.decode(sized, ANY_SIZE), FIXTURE_DATA);
+  await rejects(codec.decode(sized, exactly(SIZE - 1)), CorruptDataError, "more than");
+});
+
 test("a wrong checksum is reported with both values", async () => {
   const fromEnd = {
     crc32c: 1,
