@@ -1,9 +1,7 @@
-import { createPipeline } from "../../codecs/pipeline.ts";
 import { unsharded } from "../../codecs/unwrap/unwrap_array.ts";
-import { MetadataError, UnsupportedError } from "../../errors.ts";
-import { codecId } from "../../format/codec_specs.ts";
-import { elementCount, numericKind } from "../../format/data_type.ts";
-import { chunkShapeAt, gridShape } from "../../format/grid.ts";
+import { UnsupportedError } from "../../errors.ts";
+import { elementCount } from "../../format/data_type.ts";
+import { gridShape } from "../../format/grid.ts";
 import { equalJson } from "../../format/json_value.ts";
 import type { ArrayMetadata, CodecSpec } from "../../format/metadata.ts";
 import { equalElement } from "../../format/scalar.ts";
@@ -15,13 +13,11 @@ import { prepareNode } from "../write/prepare_node.ts";
 import { chooseShapes } from "./choose_shapes.ts";
 import type { CopyOptions } from "./copy_options.ts";
 import { compressed, sharded, translated } from "./draft_array.ts";
+import { encodesExactly } from "./encodes_exactly.ts";
 import { type Rewrap, rewrapChunks } from "./rewrap_chunks.ts";
 
 /** The most chunks that a copy stores only because its fill value is not the source's. */
 const MAX_FILLED_CHUNKS = 100_000;
-
-/** Filters that may give other values back than they were given. */
-const LOSSY = /^(astype|bitround|cast_value|categorize|fixedscaleoffset|quantize|scale_offset)$/;
 
 /** How one array is copied. */
 export interface ArrayPlan {
@@ -36,21 +32,6 @@ export interface ArrayPlan {
 
 function isSameChain(a: readonly CodecSpec[], b: readonly CodecSpec[]): boolean {
   return equalJson(codecSpecsToJson(a), codecSpecsToJson(b));
-}
-
-/** Whether these codecs can store any values of the array exactly. */
-async function encodesExactly(array: ArrayMetadata, { codecs }: Location): Promise<boolean> {
-  const isInteger = ["i", "u"].includes(numericKind(array.dataType) ?? "");
-  const isRisky = (id: string): boolean =>
-    LOSSY.test(id) || id === "sharding_indexed" || (id === "delta" && !isInteger);
-  if (array.codecs.map(codecId).some(isRisky)) return false;
-  const shape = chunkShapeAt(array.grid, array.grid.map(() => 0));
-  try {
-    return !(await createPipeline(array.codecs, { ...array, shape }, { codecs })).decodeOnly;
-  } catch (error) {
-    if (error instanceof UnsupportedError || error instanceof MetadataError) return false;
-    throw error;
-  }
 }
 
 /** Whether absent chunks would read otherwise in `target`, and so must be stored. */
