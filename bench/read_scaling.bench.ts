@@ -1,6 +1,7 @@
 // Time and peak memory of reading the workload from a folder, and ten times as much of it.
-import { openArray } from "../src/mod.ts";
+import { createArray } from "../src/mod.ts";
 import { FileStore } from "../src/stores/file.ts";
+import { DATASETS } from "./arrays/datasets.ts";
 import { objectsBelow } from "./arrays/objects_below.ts";
 import { storeDataset } from "./arrays/origin.ts";
 import { runScript } from "./support/run_script.ts";
@@ -15,13 +16,12 @@ const mebibytes = (bytes: number) => (bytes / 2 ** 20).toFixed(0);
 /** The workload's one layer of shards, `layers` times over. */
 async function writeLayers(folder: string, layers: number): Promise<void> {
   const store = new FileStore(folder);
-  for await (const { key } of objectsBelow(source, "")) {
+  const { label: _, shape, ...layout } = DATASETS.lz4;
+  await createArray(store, "", { ...layout, shape: shape.with(0, shape[0] * layers) });
+  for await (const { key } of objectsBelow(source, "c")) {
     const bytes = await (await source.get(key))!.bytes();
-    const copies = Array.from({ length: layers }, (_, i) => key.replace("c/0/", `c/${i}/`));
-    for (const copy of new Set(copies)) await store.put(copy, bytes);
+    for (let i = 0; i < layers; i++) await store.put(key.replace("c/0/", `c/${i}/`), bytes);
   }
-  const array = await openArray(store);
-  await array.resize(array.shape.with(0, array.shape[0] * layers));
 }
 
 const folder = await Deno.makeTempDir();

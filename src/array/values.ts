@@ -97,9 +97,15 @@ function widenBfloat16(buffer: ArrayBuffer): Float32Array {
   return new Float32Array(words.buffer);
 }
 
+/** Whether elements are stored packed, and read as a list. */
+export function isPaddedString({ name }: DataType): boolean {
+  return name === "fixed_length_utf32" || name === "null_terminated_bytes";
+}
+
 /** What a caller gets for `elements`, which must fill their buffer, and which this takes over. */
 export function toValues(elements: Elements, dataType: DataType): Values {
   const { name } = dataType;
+  if (name === "string") return elements;
   // Entries may be one fill value many times over, or views of a store's bytes.
   if (Array.isArray(elements)) {
     return elements.map((entry) =>
@@ -110,7 +116,7 @@ export function toValues(elements: Elements, dataType: DataType): Values {
         : entry
     );
   }
-  if (name === "fixed_length_utf32" || name === "null_terminated_bytes") {
+  if (isPaddedString(dataType)) {
     const size = itemSize(dataType) ?? 1;
     const length = elements.length / size;
     return Array.from({ length }, (_, i) => readScalar(dataType, elements, i * size));

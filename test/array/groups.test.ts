@@ -1,4 +1,11 @@
-import { MetadataError, NotFoundError, openArray, openGroup, StoreError } from "../../src/mod.ts";
+import {
+  InvalidArgumentError,
+  MetadataError,
+  NotFoundError,
+  openArray,
+  openGroup,
+  StoreError,
+} from "../../src/mod.ts";
 import { MemoryStore } from "../../src/stores/memory.ts";
 import { loadCorpus } from "../harness/corpus.ts";
 import { expect, rejects, test } from "../harness/mod.ts";
@@ -72,6 +79,18 @@ test("consolidated metadata reaches subgroups, can be ignored, and proves nothin
   expect((await sub.openArray("new")).shape).to.deep.equal([2]);
   const fresh = await openGroup(store, "", { consolidated: false });
   expect(await summary(await fresh.openGroup("sub"))).to.deep.equal(["new: array"]);
+});
+
+test("a URL in place of a store, or an unknown format, is refused", async () => {
+  await rejects(openArray("https://example.org/a.zarr"), InvalidArgumentError, "HttpStore");
+  await rejects(openArray(new MemoryStore(), { format: 3 }), InvalidArgumentError, "a path");
+  await rejects(openGroup(new MemoryStore(), "", { format: "v3" }), InvalidArgumentError, '"v3"');
+});
+
+test("an open array keeps to the store's snapshot", async () => {
+  const { store } = await modelArray({ shape: [2], grid: [2] });
+  const replaced = { ...watch(new MemoryStore()), snapshot: () => Promise.resolve(store) };
+  expect([...(await (await openArray(replaced, "a")).get()).data]).to.deep.equal([1, 2]);
 });
 
 test("a store that fails is not taken for an absent node", async () => {

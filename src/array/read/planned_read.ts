@@ -19,7 +19,10 @@ export interface Sink {
 export interface PlannedRead {
   readonly source: ChunkSource;
   readonly sink: Sink;
+  /** For requests and their bodies. */
   readonly budget: Budget;
+  /** For the indexes and lists of chunks that shards hold while their requests wait. */
+  readonly plans: Budget;
   readonly signal: AbortSignal;
 }
 

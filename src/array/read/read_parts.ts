@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from "../../errors.ts";
+import { delay } from "../../support/backoff.ts";
 import { describeValue } from "../../support/describe_value.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
 import type { Part } from "../selection/split_region.ts";
@@ -9,6 +10,8 @@ import type { ReadOptions } from "./read_options.ts";
 import { readShard } from "./read_shard.ts";
 
 const BYTES_IN_FLIGHT = 32 * 2 ** 20;
+/** In milliseconds. */
+const PAUSE_EVERY = 50;
 
 function readChunk({ source, sink, budget, signal }: PlannedRead, part: Part): Promise<void> {
   const key = source.keyOf(part.coordinates);
@@ -43,23 +46,37 @@ export async function readParts(
   await source.prepare();
   signal?.throwIfAborted();
   const stop = new AbortController();
-  const forward = (): void => stop.abort(signal?.reason);
+  const read = {
+    source,
+    sink,
+    budget: new Budget(concurrency, BYTES_IN_FLIGHT),
+    plans: new Budget(concurrency, BYTES_IN_FLIGHT),
+    signal: stop.signal,
+  };
+  // A caller's abort does not wait for a store that ignores it.
+  const aborted = Promise.withResolvers<never>();
+  const forward = (): void => {
+    stop.abort(signal?.reason);
+    aborted.reject(signal?.reason);
+  };
   signal?.addEventListener("abort", forward);
-  const budget = new Budget(concurrency, BYTES_IN_FLIGHT);
-  const read = { source, sink, budget, signal: stop.signal };
-  const { layout } = source;
-  try {
-    await forEachConcurrently(parts, concurrency, async (part) => {
-      try {
-        await (layout
-          ? readShard(read, layout.levels(part.coordinates), part)
-          : readChunk(read, part));
-      } catch (error) {
-        stop.abort(error);
-        throw stop.signal.reason;
+  let pausedAt = Date.now();
+  const readPart = async (part: Part): Promise<void> => {
+    try {
+      // A store in memory never lets timers run, and the signal may be a time-out.
+      if (signal && Date.now() > pausedAt + PAUSE_EVERY) {
+        await delay(0);
+        pausedAt = Date.now();
       }
-    });
-    stop.signal.throwIfAborted();
+      const levels = source.layout?.levels(part.coordinates);
+      await (levels ? readShard(read, levels, part) : readChunk(read, part));
+    } catch (error) {
+      stop.abort(error);
+      throw stop.signal.reason;
+    }
+  };
+  try {
+    await Promise.race([forEachConcurrently(parts, concurrency, readPart), aborted.promise]);
   } finally {
     signal?.removeEventListener("abort", forward);
   }

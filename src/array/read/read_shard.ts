@@ -2,12 +2,15 @@ import type { ShardLevel } from "../../codecs/shard/shard_level.ts";
 import { CorruptDataError, PreconditionError, StoreError } from "../../errors.ts";
 import { delay, jitteredBackoff } from "../../support/backoff.ts";
 import { equalBytes } from "../../support/bytes.ts";
+import { countParts } from "../selection/count_parts.ts";
 import type { Part } from "../selection/split_region.ts";
 import { changedError, getPinned, versionOf } from "./get_pinned.ts";
 import type { PlannedRead } from "./planned_read.ts";
-import { MAX_WHOLE_SHARD, ShardWalk, type Wanted } from "./shard_walk.ts";
+import { MAX_PLANNED, MAX_WHOLE_SHARD, ShardWalk, type Wanted } from "./shard_walk.ts";
 
 const MAX_ATTEMPTS = 10;
+/** About what the plan of one chunk takes in memory. */
+const PLAN_BYTES = 640;
 
 // Each way to read a shard answers whether it has delivered the shard as it is now.
 
@@ -62,8 +65,7 @@ async function readByNewIndex(walk: ShardWalk, wanted: Wanted): Promise<void> {
   if (walk.confirmations > 0) await confirm();
 }
 
-/** Reads a part of a shard from one version of it, and starts again when the shard changes. */
-export async function readShard(
+async function readOneVersion(
   read: PlannedRead,
   levels: readonly ShardLevel[],
   part: Part,
@@ -87,4 +89,18 @@ export async function readShard(
     key,
     transient: true,
   });
+}
+
+/** Reads a part of a shard from one version of it, and starts again when the shard changes. */
+export function readShard(
+  read: PlannedRead,
+  levels: readonly ShardLevel[],
+  part: Part,
+): Promise<void> {
+  const [{ chunkShape, indexSize }] = levels;
+  const planned = Math.min(countParts(part.region, chunkShape).parts, MAX_PLANNED);
+  return read.plans.spend(
+    indexSize + planned * PLAN_BYTES,
+    () => readOneVersion(read, levels, part),
+  );
 }

@@ -6,17 +6,22 @@ import { formatBytes } from "../../support/format_bytes.ts";
 import { type ArrayHandle, dataTypeOf } from "../handle.ts";
 import { readRegion } from "../selection/copy_region.ts";
 import type { Region } from "../selection/region.ts";
+import { isPaddedString } from "../values.ts";
 import { LIST_ENTRY_BYTES } from "./chunk_source.ts";
 
 const MAX_RESULT_BYTES = 2 ** 32;
 
 function allocate(handle: ArrayHandle, shape: readonly number[]): Elements {
   const count = elementCount(shape);
-  const size = itemSize(dataTypeOf(handle));
-  const bytes = count * (size ?? LIST_ENTRY_BYTES);
+  const dataType = dataTypeOf(handle);
+  const size = itemSize(dataType);
+  const isList = size === undefined || isPaddedString(dataType);
+  const bytes = count * ((size ?? 0) + (isList ? LIST_ENTRY_BYTES : 0));
   let cause: unknown;
   try {
-    if (bytes <= MAX_RESULT_BYTES) return size === undefined ? Array(count) : new Uint8Array(bytes);
+    if (bytes <= MAX_RESULT_BYTES) {
+      return size === undefined ? Array(count) : new Uint8Array(count * size);
+    }
   } catch (error) {
     cause = error;
   }

@@ -17,7 +17,7 @@ export const MAX_WHOLE_SHARD = 32 * 2 ** 20;
 /** What a streamed body is taken to hold, besides the chunk that is being cut from it. */
 const STREAM_BYTES = 2 ** 20;
 /** The most chunks of one shard that are planned at once. */
-const MAX_PLANNED = 8192;
+export const MAX_PLANNED = 8192;
 
 /** A part of a shard, a nested shard or a chunk. `depth` counts the indexes above it. */
 export interface Wanted {
