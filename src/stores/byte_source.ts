@@ -6,8 +6,11 @@ export interface ByteSource {
   cancel(): void;
 }
 
-/** The size of a streamed piece. A body no larger is read at once and holds nothing open. */
-export const PIECE_BYTES = 256 * 1024;
+/** The size of a streamed piece. With larger ones, V8 lets over 64 MiB of spent pieces pile up. */
+export const PIECE_BYTES = 64 * 1024;
+
+/** A body no larger is read at once, and holds nothing open. */
+export const SMALL_BODY_BYTES = 256 * 1024;
 
 export function streamSource(stream: ReadableStream<Uint8Array> | null): ByteSource {
   const reader = stream?.getReader();

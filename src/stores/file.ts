@@ -5,7 +5,7 @@
  */
 import { closeSync, type Dirent } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
-import { PIECE_BYTES } from "./byte_source.ts";
+import { SMALL_BODY_BYTES } from "./byte_source.ts";
 import { fileError, isMissing } from "./file/file_errors.ts";
 import { infoOf } from "./file/file_versions.ts";
 import { deleteFile, putFile } from "./file/file_writes.ts";
@@ -69,7 +69,7 @@ export class FileStore implements Store {
       range,
       fileSource(key, file, range, options.signal),
     );
-    if (range.length > PIECE_BYTES) return object;
+    if (range.length > SMALL_BODY_BYTES) return object;
     return new BufferedObject(info, range.offset, await object.bytes());
   }
 

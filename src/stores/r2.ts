@@ -1,4 +1,3 @@
-import { streamSource } from "./byte_source.ts";
 import { bindingKey, callBinding, checkBinding } from "./cloudflare/binding_calls.ts";
 import type { BindingOptions, R2Binding, R2Entry } from "./cloudflare/bindings.ts";
 import { bodySource } from "./cloudflare/body_source.ts";
@@ -145,7 +144,7 @@ export class R2Store implements Store {
     try {
       checkConditions(key, info, { ifMatch });
       const range = resolveRange(key, wanted, info.size);
-      return { info, range, body: stream ? bodySource(stream, range.length) : streamSource(null) };
+      return { info, range, body: bodySource(stream ?? null, range.length) };
     } catch (error) {
       stream?.cancel().catch(() => {});
       throw error;

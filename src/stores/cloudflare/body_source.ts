@@ -1,31 +1,29 @@
-import { type ByteSource, PIECE_BYTES, streamSource } from "../byte_source.ts";
+import { type ByteSource, SMALL_BODY_BYTES, streamSource } from "../byte_source.ts";
 
-interface FillingReader extends ReadableStreamBYOBReader {
-  readAtLeast(least: number, into: Uint8Array): Promise<{ value?: Uint8Array }>;
-}
-
-/** workerd's plain reader gives a few KiB at a time. Its `readAtLeast` fills a whole piece. */
-export function bodySource(stream: ReadableStream<Uint8Array>, length: number): ByteSource {
-  const reader = fillingReader(stream);
+/** workerd's plain reader gives a few KiB at a time. Given a buffer, it gives all that has come. */
+export function bodySource(stream: ReadableStream<Uint8Array> | null, length: number): ByteSource {
+  const reader = stream && fillingReader(stream);
   if (!reader) return streamSource(stream);
-  let left = length;
+  let buffer = new ArrayBuffer(Math.max(1, Math.min(length, SMALL_BODY_BYTES)));
   return {
-    async read() {
-      const size = Math.max(1, Math.min(left, PIECE_BYTES));
-      const { value } = await reader.readAtLeast(size, new Uint8Array(size));
-      left -= value?.length ?? 0;
-      return value?.length ? value : undefined;
+    async read(wanted) {
+      const size = Math.max(1, Math.min(wanted, buffer.byteLength));
+      const { value } = await reader.read(new Uint8Array(buffer, 0, size));
+      if (!value) return undefined;
+      // A slow origin fills little of the buffer, so it is kept and the piece is copied.
+      buffer = value.buffer;
+      return value.length > 0 ? value.slice() : undefined;
     },
     cancel: () => void reader.cancel().catch(() => {}),
   };
 }
 
-function fillingReader(stream: ReadableStream<Uint8Array>): FillingReader | undefined {
-  if (!("readAtLeast" in ReadableStreamBYOBReader.prototype)) return undefined;
+function fillingReader(stream: ReadableStream<Uint8Array>): ReadableStreamBYOBReader | undefined {
+  if (navigator.userAgent !== "Cloudflare-Workers") return undefined;
   try {
-    return stream.getReader({ mode: "byob" }) as FillingReader;
+    return stream.getReader({ mode: "byob" });
   } catch {
-    // A wrapper around the binding may hand on a stream that is not of bytes.
+    // A wrapper around the binding or `fetch` may hand on a stream that is not of bytes.
     return undefined;
   }
 }

@@ -1,5 +1,6 @@
 import { StoreError } from "../../errors.ts";
 import { sliceSource, streamSource } from "../byte_source.ts";
+import { bodySource } from "../cloudflare/body_source.ts";
 import type { Attempt } from "../remote/attempt.ts";
 import { type Answer, reporting } from "../remote/download.ts";
 import type { ByteRange, GetOptions, ObjectInfo } from "../store.ts";
@@ -182,7 +183,7 @@ export class HttpExchange {
   }
 
   #cut(response: Response, sent: Answer["range"], range: Answer["range"]): Answer["body"] {
-    const source = streamSource(response.body);
+    const source = bodySource(response.body, sent.length);
     if (sent.length === range.length) return source;
     return sliceSource(reporting(source, this.attempt), range.offset - sent.offset, range.length);
   }

@@ -1,5 +1,5 @@
 import { PreconditionError, StoreError } from "../../errors.ts";
-import { bufferSource, type ByteSource, PIECE_BYTES } from "../byte_source.ts";
+import { bufferSource, type ByteSource, SMALL_BODY_BYTES } from "../byte_source.ts";
 import type { GetOptions, ObjectInfo, StoredObject } from "../store.ts";
 import { BufferedObject, checkRange } from "../stored_object.ts";
 import { StreamedObject } from "../streamed_object.ts";
@@ -26,7 +26,7 @@ export async function download(
   const operation: Operation = { verb: "read", key, signal: options.signal };
   const { attempt, result } = await remote.open(operation, async (attempt) => {
     const answer = await ask(options, attempt);
-    if (!answer || answer.body instanceof Uint8Array || answer.range.length > PIECE_BYTES) {
+    if (!answer || answer.body instanceof Uint8Array || answer.range.length > SMALL_BODY_BYTES) {
       return answer;
     }
     // Read within the attempt, a small body is retried whole, with or without a version.
