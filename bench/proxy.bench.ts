@@ -1,0 +1,73 @@
+// A cache hit beside a bare handler, memory while the cache turns over, and the calls of a request.
+import { FileStore } from "../src/stores/file.ts";
+import { delay } from "../src/support/backoff.ts";
+import { forEachConcurrently } from "../src/support/for_each_concurrently.ts";
+import { serveOn } from "../test/harness/serve_on.ts";
+import { byCoordinate, compareThroughput } from "./serving/compare_throughput.ts";
+import { CHUNK_LENGTHS, MIB, writeArray } from "./serving/dataset.ts";
+import { drain, RUNTIMES, startFolderServer, temporaryFolder } from "./serving/servers.ts";
+import { printTable } from "./support/table.ts";
+
+const CACHE_BYTES = 32 * MIB;
+
+async function memoryWhileTurningOver(): Promise<void> {
+  const [length] = CHUNK_LENGTHS;
+  const [perTurn, shown] = [CACHE_BYTES / length, [0, 1, 2, 4, 6, 8, 10]];
+  await using folder = await temporaryFolder();
+  await writeArray(new FileStore(folder.path), "a", length, 10 * CACHE_BYTES / (8 * MIB));
+  const rows: string[][] = [];
+  for (const runtime of RUNTIMES) {
+    await using server = await startFolderServer(runtime, folder.path);
+    const resident = [await server.residentMib()];
+    for (let turn = 0; turn < 10; turn++) {
+      await forEachConcurrently(
+        Array(perTurn).keys(),
+        8,
+        (i) => drain(`${server.url}/v3/cached/a/c/${turn * perTurn + i}`, length),
+      );
+      resident.push(await server.residentMib());
+    }
+    rows.push([runtime, ...shown.map((turn) => resident[turn].toFixed(0))]);
+  }
+  console.log("Resident MiB, by how many times the cache's 32 MiB have passed through.\n");
+  printTable(["runtime", ...shown.map((turn) => `${turn}x`)], rows);
+}
+
+async function callsOfARequest(): Promise<void> {
+  const entry = "bench/serving/counting_worker.ts";
+  const server = await serveOn("workerd", entry, {}, { r2Buckets: ["BUCKET"] });
+  const rows: (string | number)[][] = [];
+  const count = async (name: string, path: string, headers = {}): Promise<void> => {
+    const response = await fetch(server.url + path, { headers });
+    if (!response.ok) throw new Error(`${path} gave ${response.status}`);
+    const { bucket, cache } = await response.json() as { bucket: number; cache: number };
+    rows.push([name, bucket, cache]);
+  };
+  try {
+    await count("chunk, nothing cached", "/v3/m/a/c/0");
+    await count("chunk, metadata cached", "/v3/m/a/c/64");
+    await count("chunk, index cached", "/v3/m/a/c/65");
+    await count("chunk in memory", "/v3/m/a/c/65");
+    await count("chunk in the Cache API, new isolate", "/v3/m/a/c/65", { "x-new-isolate": "1" });
+    await count("chunk in the Cache API, index in memory", "/v3/m/a/c/64");
+    await count("range of 62 chunks, index cached", "/raw/m/a/c/1", { range: "bytes=8192-262143" });
+    await delay(3100);
+    await count("chunk in memory, first after maxAge", "/v3/m/a/c/65");
+  } finally {
+    await server.close();
+  }
+  console.log("The calls of one request on workerd.\n");
+  printTable(["request", "R2 reads", "Cache API calls"], rows);
+}
+
+console.log("Requests a second, all answered from memory.\n");
+await compareThroughput({
+  "bare handler": byCoordinate("/bare/buffer"),
+  "/v3": byCoordinate("/v3/cached"),
+  "/raw": ({ key, offset, length }) => ({
+    path: `/raw/cached/${key}`,
+    range: `bytes=${offset}-${offset + length - 1}`,
+  }),
+});
+await memoryWhileTurningOver();
+await callsOfARequest();

@@ -1,0 +1,15 @@
+import type { Handler } from "../../src/edge/mod.ts";
+import { HttpStore, type R2Binding, R2Store } from "../../src/stores/mod.ts";
+import { contendersFor } from "./contenders.ts";
+
+type Environment = { BUCKET: R2Binding; ORIGIN?: string };
+
+let handler: Handler | undefined;
+
+export default {
+  fetch(request: Request, environment: Environment, context: Parameters<Handler>[2]) {
+    const { BUCKET, ORIGIN } = environment;
+    handler ??= contendersFor(ORIGIN ? new HttpStore(ORIGIN) : new R2Store(BUCKET));
+    return handler(request, environment, context);
+  },
+};

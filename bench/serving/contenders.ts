@@ -1,0 +1,57 @@
+import { createHandler, type Handler } from "../../src/edge/mod.ts";
+import type { Store } from "../../src/stores/store.ts";
+import { bytesOf } from "../../src/support/bytes.ts";
+import { CHUNK_LENGTHS, chunkPlaces, MIB, shardCount, writeArray } from "./dataset.ts";
+
+function bareResponse(bytes: Uint8Array<ArrayBuffer>): Response {
+  const length = `${bytes.length}`;
+  return new Response(bytes, {
+    headers: { "content-type": "application/octet-stream", "content-length": length },
+  });
+}
+
+/**
+ * Our handlers and the bare ones behind one `fetch`, so that one process serves them all. A path
+ * has the contender's name as its second part, and `/-/fill` writes the arrays.
+ */
+export function contendersFor(store: Store): Handler {
+  const places = CHUNK_LENGTHS.flatMap(chunkPlaces);
+  const placeByPath = new Map(places.map((place) => [`${place.length}/c/${place.chunk}`, place]));
+  const buffers = new Map<string, Uint8Array<ArrayBuffer>>();
+  const read = async (path: string): Promise<Uint8Array<ArrayBuffer>> => {
+    const { key, offset, length } = placeByPath.get(path)!;
+    return bytesOf(await (await store.get(key, { range: { offset, length } }))!.bytes());
+  };
+  const cached = createHandler({ mounts: { cached: store } });
+  const uncached = createHandler({ mounts: { uncached: store }, cache: { memoryBytes: MIB } });
+
+  async function fill(): Promise<Response> {
+    for (const length of CHUNK_LENGTHS) {
+      await writeArray(store, `${length}`, length, shardCount(length));
+      const shards = new Map<string, Uint8Array>();
+      for (const { key, chunk, offset } of chunkPlaces(length)) {
+        if (!shards.has(key)) shards.set(key, await (await store.get(key))!.bytes());
+        buffers.set(`${length}/c/${chunk}`, shards.get(key)!.slice(offset, offset + length));
+      }
+    }
+    return new Response();
+  }
+
+  return (request, environment, context) => {
+    const { url } = request;
+    const start = url.indexOf("/", url.indexOf("/", "http://".length) + 1) + 1;
+    const end = url.indexOf("/", start);
+    switch (url.slice(start, end)) {
+      case "cached":
+        return cached(request, environment, context);
+      case "uncached":
+        return uncached(request, environment, context);
+      case "range":
+        return read(url.slice(end + 1)).then(bareResponse);
+      case "buffer":
+        return Promise.resolve(bareResponse(buffers.get(url.slice(end + 1))!));
+      default:
+        return fill();
+    }
+  };
+}

@@ -1,0 +1,54 @@
+import { run } from "../../test/harness/python.ts";
+import { serveOn } from "../../test/harness/serve_on.ts";
+import { MIB } from "./dataset.ts";
+
+export const RUNTIMES = Deno.env.get("BENCH_RUNTIMES")?.split(",") ?? ["deno", "bun", "workerd"];
+
+export interface Server extends AsyncDisposable {
+  readonly url: string;
+  residentMib(): Promise<number>;
+}
+
+export async function temporaryFolder(): Promise<AsyncDisposable & { path: string }> {
+  const path = await Deno.makeTempDir({ prefix: "zarr-edge-bench-" });
+  return { path, [Symbol.asyncDispose]: () => Deno.remove(path, { recursive: true }) };
+}
+
+/** Serves `folder`. Workerd serves its R2 instead, or `origin` if there is one. */
+export async function startServer(
+  runtime: string,
+  folder: string,
+  origin?: string,
+): Promise<Server> {
+  const server = runtime === "workerd"
+    ? await serveOn(runtime, "bench/serving/cloudflare_worker.ts", origin && { ORIGIN: origin }, {
+      r2Buckets: ["BUCKET"],
+    })
+    : await serveOn(runtime, "bench/serving/host_worker.ts", { FOLDER: folder });
+  const pid = server.pid ?? (await run("pgrep", ["-n", "-P", `${Deno.pid}`, "workerd"])).trim();
+  return {
+    url: server.url,
+    residentMib: async () => Number(await run("ps", ["-o", "rss=", "-p", `${pid}`])) * 1024 / MIB,
+    [Symbol.asyncDispose]: async () => void await server.close(),
+  };
+}
+
+/** Serves `folder` on `runtime`. Workerd has no files, so it is a proxy before a Deno server. */
+export async function startFolderServer(runtime: string, folder: string): Promise<Server> {
+  if (runtime !== "workerd") return await startServer(runtime, folder);
+  const origin = await startServer("deno", folder);
+  const server = await startServer(runtime, folder, `${origin.url}/raw/uncached`);
+  const dispose = async (): Promise<void> => {
+    for (const each of [server, origin]) await each[Symbol.asyncDispose]();
+  };
+  return { ...server, [Symbol.asyncDispose]: dispose };
+}
+
+/** Downloads `url` without keeping it, and checks its length. */
+export async function drain(url: string, length: number): Promise<void> {
+  const response = await fetch(url);
+  let received = 0;
+  for await (const part of response.body!) received += part.length;
+  if (response.ok && received === length) return;
+  throw new Error(`${url} gave ${response.status} and ${received} bytes, not ${length}`);
+}
