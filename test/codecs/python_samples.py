@@ -40,17 +40,42 @@ def filter_cases():
     for pair in ["<i8 i1", "<i4 >i2", "<u2 <i8", "<f8 <f4", "<f4 <f8", "<f4 <i4", "<i4 <f4"]:
         dtype, astype = pair.split()
         yield numcodecs.Delta(dtype, astype), values(dtype, 0, 100)
-    for pair in ["<f8 <u2", "<f4 <i2", ">f4 >i4", "<f4 <f4", "<f2 <i2", "<i4 <i2", "<f8 <i8", "<f8 <f4"]:
+    for pair in [
+        "<f8 <u2",
+        "<f4 <i2",
+        ">f4 >i4",
+        "<f4 <f4",
+        "<f2 <i2",
+        "<i4 <i2",
+        "<f8 <i8",
+        "<f8 <f4",
+    ]:
         dtype, astype = pair.split()
         for offset, scale in [(1000, 10), (999.7, 3.3), (1000.0, 2)]:
-            yield numcodecs.FixedScaleOffset(offset, scale, dtype, astype), values(dtype, 1000, 1090)
+            yield (
+                numcodecs.FixedScaleOffset(offset, scale, dtype, astype),
+                values(dtype, 1000, 1090),
+            )
     yield numcodecs.FixedScaleOffset(2**60, 3, "<i8", "<i4"), values("<i8", 0, 1000) + 2**60
-    for pair, digits in itertools.product(["<f8 <f8", "<f4 <f4", ">f8 <f4", "<f4 <f2"], [-1, 0, 1, 3, 6]):
+    for pair, digits in itertools.product(
+        ["<f8 <f8", "<f4 <f4", ">f8 <f4", "<f4 <f2"], [-1, 0, 1, 3, 6]
+    ):
         dtype, astype = pair.split()
         yield numcodecs.Quantize(digits, dtype, astype), values(dtype)
     for dtype, keep in itertools.product(["<f2", "<f4", "<f8"], [0, 1, 5, 10]):
         yield numcodecs.BitRound(keep), np.append(values(dtype), [np.inf, -0.0]).astype(dtype)
-    for pair in ["<f8 <f4", "<f8 <f2", "<f4 >i2", "<f8 <i8", "<i8 <f4", "<u8 <f8", "<i8 u1", "<i2 <u8", "<c16 <c8", "<f4 ?"]:
+    for pair in [
+        "<f8 <f4",
+        "<f8 <f2",
+        "<f4 >i2",
+        "<f8 <i8",
+        "<i8 <f4",
+        "<u8 <f8",
+        "<i8 u1",
+        "<i2 <u8",
+        "<c16 <c8",
+        "<f4 ?",
+    ]:
         dtype, astype = pair.split()
         yield numcodecs.AsType(astype, dtype), values(dtype)
     # Through float64, this would be rounded twice and come out one step low.
@@ -58,7 +83,10 @@ def filter_cases():
     for count in [1, 8, 13]:
         yield numcodecs.PackBits(), rng.random(count) < 0.5
     for dtype, astype in [("<U3", "u1"), (">U3", ">i2")]:
-        yield numcodecs.Categorize(["ƒöõ", "b"], dtype, astype), np.array(["b", "?", "ƒöõ", ""], dtype)
+        yield (
+            numcodecs.Categorize(["ƒöõ", "b"], dtype, astype),
+            np.array(["b", "?", "ƒöõ", ""], dtype),
+        )
 
 
 def filter_sample(codec, array):
@@ -95,18 +123,46 @@ def object_samples():
 
 
 def cast_samples():
-    roundings = ["nearest-even", "towards-zero", "towards-positive", "towards-negative", "nearest-away"]
+    roundings = [
+        "nearest-even",
+        "towards-zero",
+        "towards-positive",
+        "towards-negative",
+        "nearest-away",
+    ]
     floats = np.array([-300.5, -2.5, -1.5, -0.5, 0.1, 0.5, 2.5, 127.5, 300.2, 2049, 1e-7, 1 / 3])
-    cases = [(floats, target, rule) for target, rule in [("int8", "clamp"), ("uint8", "wrap"), ("int64", None), ("float16", None), ("float32", None)]]
+    cases = [
+        (floats, target, rule)
+        for target, rule in [
+            ("int8", "clamp"),
+            ("uint8", "wrap"),
+            ("int64", None),
+            ("float16", None),
+            ("float32", None),
+        ]
+    ]
     cases += [(np.array([2**24 + 1, -(2**24) - 3, 5], "int32"), "float32", None)]
     for (array, target, rule), rounding in itertools.product(cases, roundings):
-        result = cast_array(array, target_dtype=np.dtype(target), rounding_mode=rounding, out_of_range_mode=rule)
-        configuration = {"data_type": target, "rounding": rounding} | ({"out_of_range": rule} if rule else {})
-        yield {"configuration": configuration, "dtype": array.dtype.str, "values": packed(array), "encoded": packed(result)}
+        result = cast_array(
+            array, target_dtype=np.dtype(target), rounding_mode=rounding, out_of_range_mode=rule
+        )
+        configuration = {"data_type": target, "rounding": rounding} | (
+            {"out_of_range": rule} if rule else {}
+        )
+        yield {
+            "configuration": configuration,
+            "dtype": array.dtype.str,
+            "values": packed(array),
+            "encoded": packed(result),
+        }
 
 
-print(json.dumps({
-    "filters": [filter_sample(*case) for case in filter_cases()],
-    "objects": list(object_samples()),
-    "casts": list(cast_samples()),
-}))
+print(
+    json.dumps(
+        {
+            "filters": [filter_sample(*case) for case in filter_cases()],
+            "objects": list(object_samples()),
+            "casts": list(cast_samples()),
+        }
+    )
+)

@@ -11,7 +11,7 @@ import { dtypeToJson } from "../../format/v2/dtype.ts";
 import { codecSpecsToJson, parseCodecSpecs } from "../../format/v3/codecs.ts";
 import { parseDataType } from "../../format/v3/data_type.ts";
 import type { CreateArrayOptions } from "./create_array_options.ts";
-import { namedCodec } from "./named_codec.ts";
+import { type CodecPlace, namedCodec } from "./named_codec.ts";
 import { refuseWrite } from "./to_elements.ts";
 
 const LIST_CODECS: Readonly<Record<string, string>> = {
@@ -43,10 +43,10 @@ function composedChain(
 ): CodecSpec[] {
   const { compressor = format === "n5" ? "gzip" : "zstd" } = options;
   let current = dataType;
-  const place = (): Parameters<typeof namedCodec>[1] => ({
+  const place = (): CodecPlace => ({
     path,
     format,
-    elementSize: Math.min(itemSize(current) ?? 1, 256),
+    elementSize: itemSize(current) ?? 1,
   });
   const filters = [options.filters ?? []].flat().map((choice) => {
     const [filter, output] = typedFilter(namedCodec(choice, place()), current, path);
@@ -89,7 +89,11 @@ export function chooseCodecs(
       `"codecChain" is the whole list, so it takes no "filters" or "compressor"`,
     );
   }
-  return parseCodecSpecs(codecChain as unknown as JsonValue, path, "codecChain");
+  // Readers that keep to the specification refuse `bytes` without a byte order.
+  return parseCodecSpecs(codecChain as unknown as JsonValue, path, "codecChain")
+    .map((codec) =>
+      codec.name === "bytes" && !codec.configuration?.endian ? bytesCodec("little") : codec
+    );
 }
 
 export function shardingCodec(

@@ -23,10 +23,11 @@ export async function updateNode<Node extends NodeMetadata>(
   const files = filesOf(handle.metadata);
   const updated = await retryConflicts(store, joinKey(path, files[files.length - 1]), async () => {
     const { metadata, versions } = await readNode(handle, options);
-    const before = nodeDocuments(metadata);
-    const changed = prepareNode(await change(metadata), path);
+    const next = await change(metadata);
+    const changed = prepareNode(next, path);
+    const [before, after] = [metadata, next].map(nodeDocuments);
     for (const [file, bytes] of changed.files) {
-      if (equalJson(before[file], changed.metadata.documents[file])) continue;
+      if (equalJson(before[file], after[file])) continue;
       const conditions = unchangedSince(versions.get(file));
       await store.put(joinKey(path, file), bytes, { ...conditions, signal: options.signal });
     }

@@ -164,3 +164,18 @@ test("updating attributes keeps unknown fields, whole floats and rivals' changes
   expect(text).not.to.include("old");
   expect(second.attributes.big).to.equal(2n ** 60n);
 });
+
+test("resizing a Zarr v2 array leaves its attributes file alone", async () => {
+  const { store, array } = await countingArray({ shape: [2], format: 2 });
+  await store.put("a/.zattrs", utf8('{"missing_value": NaN}'));
+  await array.resize([3]);
+  expect(await textAt(store, "a/.zattrs")).to.equal('{"missing_value": NaN}');
+});
+
+test("a chain's bytes codec is written with its byte order", async () => {
+  const array = await createArray(new MemoryStore(), "", {
+    ...SMALL,
+    codecChain: [{ name: "bytes" }],
+  });
+  expect(array.codecs).to.eql([{ name: "bytes", configuration: { endian: "little" } }]);
+});
