@@ -14,7 +14,7 @@ import { encodedSource, type PlacedChunk, recodedChunks, storedChunks } from "./
 import type { Survey } from "./survey_array.ts";
 
 /** The decoded size of what is read at once, unless one chunk is larger. */
-export const SLAB_BYTES = 64 * 2 ** 20;
+const SLAB_BYTES = 64 * 2 ** 20;
 /** A chunk weighs at least this, which bounds the number of small ones in a slab. */
 const MIN_CHUNK_WEIGHT = 4096;
 const PUTS_AT_ONCE = 16;

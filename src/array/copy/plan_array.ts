@@ -1,8 +1,10 @@
 import { unsharded } from "../../codecs/unwrap/unwrap_array.ts";
 import { UnsupportedError } from "../../errors.ts";
+import { hasByteOrder } from "../../format/byte_order.ts";
+import { isBytesCodec } from "../../format/codec_specs.ts";
 import { elementCount } from "../../format/data_type.ts";
 import { gridShape } from "../../format/grid.ts";
-import { equalJson } from "../../format/json_value.ts";
+import { equalJson, type JsonValue } from "../../format/json_value.ts";
 import type { ArrayMetadata, CodecSpec } from "../../format/metadata.ts";
 import { equalElement } from "../../format/scalar.ts";
 import { codecSpecsToJson } from "../../format/v3/codecs.ts";
@@ -30,8 +32,10 @@ export interface ArrayPlan {
   readonly fillsGaps?: boolean;
 }
 
-function isSameChain(a: readonly CodecSpec[], b: readonly CodecSpec[]): boolean {
-  return equalJson(codecSpecsToJson(a), codecSpecsToJson(b));
+/** The codecs, less a byte order that means nothing. */
+function chainOf({ codecs, dataType }: ArrayMetadata): JsonValue {
+  const isOrderless = (codec: CodecSpec): boolean => isBytesCodec(codec) && !hasByteOrder(dataType);
+  return codecSpecsToJson(codecs.map((codec) => isOrderless(codec) ? { name: "bytes" } : codec));
 }
 
 /** Whether absent chunks would read otherwise in `target`, and so must be stored. */
@@ -69,7 +73,7 @@ export async function planArray(
   const hidesShards = stored.codecs.some(({ name }) => name === "sharding_indexed");
   const canMove = kept.chunks === "same" && equalJson(shapes.chunks, stored.grid) &&
     !(hidesShards && options.shardShape !== undefined) &&
-    (!asked || isSameChain(asked.codecs, kept.metadata.codecs));
+    (!asked || equalJson(chainOf(asked), chainOf(kept.metadata)));
   const hasSameShards = equalJson(shapes.shards ?? null, stored === source ? null : source.grid);
   if (canMove && hasSameShards && format === source.format) {
     return { target: source, isVerbatim: true, rewrap };

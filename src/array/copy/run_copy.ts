@@ -8,11 +8,14 @@ import { createNode, emptyGroup } from "../write/create_node.ts";
 import { deleteKeys } from "../write/delete_node.ts";
 import { refreshConsolidated } from "../write/refresh_consolidated.ts";
 import { concurrencyOf } from "../write/write_options.ts";
-import { type Output, SLAB_BYTES } from "./array_copy.ts";
+import type { Output } from "./array_copy.ts";
 import { claimDestination } from "./claim_destination.ts";
 import type { CopyOptions } from "./copy_options.ts";
 import { journalKey, putObject, readJournal } from "./journal.ts";
 import type { CopyPlan } from "./plan_copy.ts";
+
+/** The decoded size of the blocks that are copied at once. A larger one runs alone. */
+const WINDOW_BYTES = 32 * 2 ** 20;
 
 /** What {@link copy} did. */
 export interface CopyResult {
@@ -79,7 +82,7 @@ export async function runCopy(
       onProgress?.({ done, total, bytes });
     },
   };
-  const budget = new Budget(concurrencyOf(options), SLAB_BYTES);
+  const budget = new Budget(concurrencyOf(options), WINDOW_BYTES);
   let hasFailed = false;
   await forEachConcurrently(
     tasks,
