@@ -38,7 +38,7 @@ for (const [label, configuration] of Object.entries(CODECS)) {
       { length: field.length / size },
       (_, i) => field.subarray(i * size, (i + 1) * size),
     );
-    const encoded = chunks.map((chunk) => codec.encode(chunk));
+    const encoded = await Promise.all(chunks.map((chunk) => codec.encode(chunk)));
     const bounds = { ...exactly(size), borrow: true };
     const row = [label, `${size / 1024} KiB`, (size / encoded[0].length).toFixed(2)];
     for (const path of Object.keys(PATHS)) {

@@ -1,17 +1,26 @@
-import { type DeflateOptions, gzipSync, zlibSync } from "fflate/browser";
 import type { JsonObject } from "../../format/json_value.ts";
+import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
 import { integerSetting } from "../configuration.ts";
 import { nativeDeflate } from "./native.ts";
 
-/** A level of -1 asks for zlib's default. */
-export function deflateLevel(configuration: JsonObject): number {
-  const level = integerSetting(configuration, "level", [-1, 9], 1);
-  return level === -1 ? 6 : level;
+type Deflate = (format: "gzip" | "zlib", decoded: Uint8Array, level: number) => Uint8Array;
+
+let loaded: Deflate | undefined;
+
+/** fflate spends milliseconds on tables as it loads, so it waits for the first write. */
+export function loadDeflate(): MaybePromise<Deflate> {
+  return loaded ??
+    import("./portable_deflate.ts").then(({ portableDeflate }) =>
+      loaded = (...job) => nativeDeflate(...job) ?? portableDeflate(...job)
+    );
 }
 
-export function deflate(format: "gzip" | "zlib", decoded: Uint8Array, level: number): Uint8Array {
-  // With no time in the header, equal chunks have equal bytes.
-  const options = { level: level as DeflateOptions["level"], mtime: 0 };
-  return nativeDeflate(format, decoded, level) ??
-    (format === "gzip" ? gzipSync : zlibSync)(decoded, options);
+/** The `encode` of the gzip or zlib codec. A level of -1 asks for zlib's default. */
+export function deflater(
+  format: "gzip" | "zlib",
+  configuration: JsonObject,
+): (decoded: Uint8Array) => MaybePromise<Uint8Array> {
+  const level = integerSetting(configuration, "level", [-1, 9], 1);
+  return (decoded) =>
+    andThen(loadDeflate(), (deflate) => deflate(format, decoded, level === -1 ? 6 : level));
 }

@@ -3,7 +3,7 @@ import type { JsonObject } from "../../format/json_value.ts";
 import type { BytesToBytesCodec } from "../codec.ts";
 import { ByteReader } from "./byte_reader.ts";
 import { corrupt, verifyChecksum } from "./corrupt.ts";
-import { deflate, deflateLevel } from "./deflate.ts";
+import { deflater } from "./deflate.ts";
 import { nativeDecode } from "./native.ts";
 import { type Decoder, decodeWith } from "./workspace.ts";
 
@@ -39,11 +39,10 @@ const decodeMembers: Decoder = ({ kernels }, source, target, capacity) => {
 };
 
 export function gzip(configuration: JsonObject): BytesToBytesCodec {
-  const level = deflateLevel(configuration);
   return {
     kind: "bytes-to-bytes",
     decode: (encoded, bounds) =>
       nativeDecode("gzip", encoded, bounds) ?? decodeWith(decodeMembers, encoded, bounds),
-    encode: (decoded) => deflate("gzip", decoded, level),
+    encode: deflater("gzip", configuration),
   };
 }

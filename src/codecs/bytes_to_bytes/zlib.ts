@@ -3,7 +3,7 @@ import type { JsonObject } from "../../format/json_value.ts";
 import type { BytesToBytesCodec } from "../codec.ts";
 import { ByteReader } from "./byte_reader.ts";
 import { corrupt, verifyChecksum } from "./corrupt.ts";
-import { deflate, deflateLevel } from "./deflate.ts";
+import { deflater } from "./deflate.ts";
 import { nativeDecode } from "./native.ts";
 import { type Decoder, decodeWith } from "./workspace.ts";
 
@@ -24,11 +24,10 @@ export const decodeZlib: Decoder = ({ kernels }, source, target, capacity) => {
 };
 
 export function zlib(configuration: JsonObject): BytesToBytesCodec {
-  const level = deflateLevel(configuration);
   return {
     kind: "bytes-to-bytes",
     decode: (encoded, bounds) =>
       nativeDecode("zlib", encoded, bounds) ?? decodeWith(decodeZlib, encoded, bounds),
-    encode: (decoded) => deflate("zlib", decoded, level),
+    encode: deflater("zlib", configuration),
   };
 }

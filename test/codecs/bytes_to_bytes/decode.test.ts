@@ -67,7 +67,7 @@ test("large chunks get the same verdict from a runtime's decoder as from ours", 
   const data = sample("field", 150_000);
   for (const configuration of [{ id: "gzip" }, { id: "zlib" }, { id: "zstd", checksum: true }]) {
     const codec = await codecFor(configuration);
-    const encoded = codec.encode(data);
+    const encoded = await codec.encode(data);
     for (const path of Object.keys(PATHS)) {
       const decode = (bytes, size = data.length) =>
         onPath(path, () => codec.decode(bytes, exactly(size)));
@@ -88,7 +88,7 @@ test("output of unknown size may be thousands of times its input", async () => {
   const data = new Uint8Array(3_000_000).fill(7);
   for (const id of ["gzip", "zlib", "zstd", "lz4", "n5_lz4", "blosc"]) {
     const codec = await codecFor({ id });
-    const encoded = codec.encode(data);
+    const encoded = await codec.encode(data);
     expectBytes(await onPath("wasm", () => codec.decode(encoded, ANY_SIZE)), data, id);
     await rejects(
       () => codec.decode(encoded, { maxSize: 2e6, exact: false }),

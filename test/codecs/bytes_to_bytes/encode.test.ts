@@ -63,7 +63,11 @@ test("a higher level makes text smaller", async () => {
     for (const path of ["native", "wasm"]) {
       const sizes = await onPath(
         path,
-        () => levels.map((level) => codecFor({ id, level }).encode(data).length),
+        () =>
+          Array.fromAsync(
+            levels,
+            async (level) => (await codecFor({ id, level }).encode(data)).length,
+          ),
       );
       sizes.slice(1).forEach((size, i) => expect(size, `${id} on ${path}`).to.be.below(sizes[i]));
     }

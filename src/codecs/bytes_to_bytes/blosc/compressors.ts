@@ -1,4 +1,5 @@
-import { deflate } from "../deflate.ts";
+import { andThen, type MaybePromise } from "../../../support/maybe_async.ts";
+import { loadDeflate } from "../deflate.ts";
 import { decodeLz4, lz4Encoder } from "../lz4.ts";
 import { decodeSnappy } from "../snappy.ts";
 import type { Decoder, Encoder } from "../workspace.ts";
@@ -22,7 +23,7 @@ export interface Compressor {
   /** Whether it favors size over speed, and so gets larger blocks. */
   readonly isThorough: boolean;
   /** Its encoder for a Blosc level from 1 to 9. */
-  encoderAt(level: number): Encoder;
+  encoderAt(level: number): MaybePromise<Encoder>;
 }
 
 export const COMPRESSORS = {
@@ -43,11 +44,12 @@ export const COMPRESSORS = {
   zlib: {
     format: 3,
     isThorough: true,
-    encoderAt: (level) => ({ heap }, source, target) => {
-      const stream = deflate("zlib", source, level);
-      heap.set(stream, target);
-      return stream.length;
-    },
+    encoderAt: (level) =>
+      andThen(loadDeflate(), (deflate): Encoder => ({ heap }, source, target) => {
+        const stream = deflate("zlib", source, level);
+        heap.set(stream, target);
+        return stream.length;
+      }),
   },
   zstd: {
     format: 4,

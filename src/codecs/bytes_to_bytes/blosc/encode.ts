@@ -1,6 +1,7 @@
 import { dataViewOf } from "../../../support/bytes.ts";
+import { andThen, type MaybePromise } from "../../../support/maybe_async.ts";
 import { moveBytes } from "../move_bytes.ts";
-import { encodingRoom, inWorkspace, padded, viewOf } from "../workspace.ts";
+import { type Encoder, encodingRoom, inWorkspace, padded, viewOf } from "../workspace.ts";
 import { type Compressor, COMPRESSORS } from "./compressors.ts";
 import {
   type BloscHeader,
@@ -48,10 +49,9 @@ function planChunk(size: number, settings: BloscSettings): BloscHeader {
 function compress(
   decoded: Uint8Array,
   header: BloscHeader,
-  settings: BloscSettings,
+  encoder: Encoder,
 ): Uint8Array | undefined {
   const { size, blockSize, typeSize } = header;
-  const encoder = settings.compressor.encoderAt(settings.level);
   const room = 2 * padded(blockSize) + size + encodingRoom(blockSize);
   return inWorkspace(decoded, room, (machine, source, shuffled) => {
     const scratch = shuffled + padded(blockSize);
@@ -95,9 +95,14 @@ function store(decoded: Uint8Array, header: BloscHeader): Uint8Array {
   return encoded;
 }
 
-export function encodeBlosc(decoded: Uint8Array, settings: BloscSettings): Uint8Array {
+export function encodeBlosc(
+  decoded: Uint8Array,
+  settings: BloscSettings,
+): MaybePromise<Uint8Array> {
   const header = planChunk(decoded.length, settings);
-  const isWorthTrying = settings.level > 0 && decoded.length >= MIN_SIZE;
-  return (isWorthTrying ? compress(decoded, header, settings) : undefined) ??
-    store(decoded, header);
+  if (settings.level === 0 || decoded.length < MIN_SIZE) return store(decoded, header);
+  return andThen(
+    settings.compressor.encoderAt(settings.level),
+    (encoder) => compress(decoded, header, encoder) ?? store(decoded, header),
+  );
 }
