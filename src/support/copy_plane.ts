@@ -1,4 +1,5 @@
 import { dataViewOf } from "./bytes.ts";
+import { copyFloats } from "./copy_floats.ts";
 import { fourLineCopier } from "./four_line_copier.ts";
 import { lineCopier } from "./line_copier.ts";
 
@@ -46,6 +47,45 @@ function shortRunCopier(
   };
 }
 
+const floatsBehind = ({ buffer }: Uint8Array): Float64Array =>
+  new Float64Array(buffer, 0, Math.floor(buffer.byteLength / 8));
+
+/** Moves aligned runs as floats, and leaves to `exactly` the planes that this does not suit. */
+function alignedRunCopier(
+  source: Uint8Array,
+  target: Uint8Array,
+  rows: Loop,
+  columns: Loop,
+  run: number,
+  exactly: PlaneCopier,
+): PlaneCopier {
+  const [sourceFloats, targetFloats] = [source, target].map(floatsBehind);
+  const count = int(columns.count);
+  const read = int(columns.from / 8);
+  const write = int(columns.to / 8);
+  const length = int(run / 8);
+  return (from, to) => {
+    const start = source.byteOffset + from;
+    const place = target.byteOffset + to;
+    let isDone = ((start | place) & 7) === 0;
+    for (let row = 0; isDone && row < rows.count; row++) {
+      const first = int((start + row * rows.from) / 8);
+      const firstPlace = int((place + row * rows.to) / 8);
+      isDone = copyFloats(
+        sourceFloats,
+        targetFloats,
+        first,
+        firstPlace,
+        count,
+        read,
+        write,
+        length,
+      );
+    }
+    if (!isDone) exactly(from, to);
+  };
+}
+
 /** Prepares to copy `rows` of `columns` runs, each of `run` entries. */
 export function planeCopier(
   source: Uint8Array | unknown[],
@@ -56,7 +96,11 @@ export function planeCopier(
 ): PlaneCopier {
   const areBytes = source instanceof Uint8Array && target instanceof Uint8Array;
   if (areBytes && run < LONG_RUN) {
-    return shortRunCopier(dataViewOf(source), dataViewOf(target), rows, columns, run);
+    const exactly = shortRunCopier(dataViewOf(source), dataViewOf(target), rows, columns, run);
+    const isAligned = ((run | rows.from | rows.to | columns.from | columns.to) & 7) === 0;
+    return isAligned && run >= 32
+      ? alignedRunCopier(source, target, rows, columns, run, exactly)
+      : exactly;
   }
   return (from, to) => {
     for (let row = 0; row < rows.count; row++, from += rows.from, to += rows.to) {

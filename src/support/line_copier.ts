@@ -36,21 +36,9 @@ const copyWords: LineCopier = (source, target, from, to, count, read, write) => 
   }
 };
 
-/** A float is the widest thing that a script can move, and only a NaN may not keep its bits. */
 const copyRuns: LineCopier = (source, target, from, to, count, read, write, run) => {
   for (; count > 0; count--, from += read, to += write) {
     let at = 0;
-    for (; at + 32 <= run; at += 32) {
-      const a = source.getFloat64(from + at, true);
-      const b = source.getFloat64(from + at + 8, true);
-      const c = source.getFloat64(from + at + 16, true);
-      const d = source.getFloat64(from + at + 24, true);
-      if (a !== a || b !== b || c !== c || d !== d) break;
-      target.setFloat64(to + at, a, true);
-      target.setFloat64(to + at + 8, b, true);
-      target.setFloat64(to + at + 16, c, true);
-      target.setFloat64(to + at + 24, d, true);
-    }
     for (; at + 4 <= run; at += 4) target.setInt32(to + at, source.getInt32(from + at, true), true);
     for (; at < run; at++) target.setUint8(to + at, source.getUint8(from + at));
   }

@@ -8,7 +8,7 @@ const placements = (shape, width) =>
   fc.record({
     order: fc.shuffledSubarray(range(shape.length), { minLength: shape.length }),
     steps: fc.tuple(...shape.map(() => fc.constantFrom(1, 1, 1, 2, -1))),
-    start: fc.nat(3),
+    start: fc.constantFrom(0, 0, 0, 8, 1, 4),
   }).map(({ order, steps, start }) => {
     const strides = [];
     let [offset, size] = [start, width];
@@ -22,7 +22,7 @@ const placements = (shape, width) =>
 
 const copies = fc.tuple(
   fc.array(fc.constantFrom(0, 1, 2, 3, 5, 9), { maxLength: 3 }),
-  fc.constantFrom(1, 2, 3, 4, 8, 16, 37, 130),
+  fc.constantFrom(1, 2, 3, 4, 8, 16, 37, 40, 130),
 ).chain(([shape, width]) =>
   fc.record({
     shape: fc.constant(shape),
@@ -30,15 +30,15 @@ const copies = fc.tuple(
     from: placements(shape, width),
     to: placements(shape, width),
     broadcast: fc.constantFrom(false, false, true),
-    // A byte of 0xff or 0x7f before 0xf0 and up makes a NaN, when read as a float.
-    nanEvery: fc.constantFrom(3, 50, Infinity),
+    // Eight bytes that end in 0xf0 or more, then 0xff, are a NaN when read as a float.
+    nanEvery: fc.constantFrom(8, 72, 1000, Infinity),
     List: fc.constantFrom(Uint8Array, Uint8Array, Array),
   })
 );
 
 test("copyStrided equals a copy of one entry at a time, bit for bit", () => {
   const holds = ({ shape, width, from, to, broadcast, nanEvery, List }) => {
-    const source = List.from(range(from.size), (i) => i % nanEvery === 1 ? 0xff : 0xf0 + i % 13);
+    const source = List.from(range(from.size), (i) => i % nanEvery === 7 ? 0xff : 0xf0 + i % 13);
     const strides = broadcast ? shape.map(() => 0) : from.strides;
     const [actual, expected] = [0, 0].map(() => List.from(range(to.size), () => 0));
     const at = (offset, strides, position) =>
@@ -53,5 +53,5 @@ test("copyStrided equals a copy of one entry at a time, bit for bit", () => {
     copyStrided(shape, width, { ...from, strides, data: source }, { ...to, data: actual });
     expect(actual.findIndex((entry, i) => entry !== expected[i])).to.equal(-1);
   };
-  fc.assert(fc.property(copies, holds), { seed: 8, numRuns: 600 });
+  fc.assert(fc.property(copies, holds), { seed: 8, numRuns: 1000 });
 });
