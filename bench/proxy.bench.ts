@@ -52,7 +52,7 @@ async function callsOfARequest(): Promise<void> {
     await count("chunk in the Cache API, index in memory", "/v3/m/a/c/64");
     await count("range of 62 chunks, index cached", "/raw/m/a/c/1", { range: "bytes=8192-262143" });
     await delay(3100);
-    await count("chunk in memory, first after maxAge", "/v3/m/a/c/65");
+    await count("chunk in memory, renewing it and its metadata", "/v3/m/a/c/65");
   } finally {
     await server.close();
   }
@@ -63,6 +63,7 @@ async function callsOfARequest(): Promise<void> {
 console.log("Requests a second, all answered from memory.\n");
 await compareThroughput({
   "bare handler": byCoordinate("/bare/buffer"),
+  "bare, with our headers": byCoordinate("/bare/headers"),
   "/v3": byCoordinate("/v3/cached"),
   "/raw": ({ key, offset, length }) => ({
     path: `/raw/cached/${key}`,

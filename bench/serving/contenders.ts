@@ -3,11 +3,10 @@ import type { Store } from "../../src/stores/store.ts";
 import { bytesOf } from "../../src/support/bytes.ts";
 import { CHUNK_LENGTHS, chunkPlaces, MIB, shardCount, writeArray } from "./dataset.ts";
 
-function bareResponse(bytes: Uint8Array<ArrayBuffer>): Response {
-  const length = `${bytes.length}`;
-  return new Response(bytes, {
-    headers: { "content-type": "application/octet-stream", "content-length": length },
-  });
+const BARE_HEADERS = { "content-type": "application/octet-stream" };
+
+function bareResponse(bytes: Uint8Array<ArrayBuffer>, headers: object = BARE_HEADERS): Response {
+  return new Response(bytes, { headers: { ...headers, "content-length": `${bytes.length}` } });
 }
 
 /**
@@ -25,6 +24,8 @@ export function contendersFor(store: Store): Handler {
   const cached = createHandler({ mounts: { cached: store } });
   const uncached = createHandler({ mounts: { uncached: store }, cache: { memoryBytes: MIB } });
 
+  let ourHeaders = {};
+
   async function fill(): Promise<Response> {
     for (const length of CHUNK_LENGTHS) {
       await writeArray(store, `${length}`, length, shardCount(length));
@@ -34,6 +35,8 @@ export function contendersFor(store: Store): Handler {
         buffers.set(`${length}/c/${chunk}`, shards.get(key)!.slice(offset, offset + length));
       }
     }
+    const sample = await cached(new Request(`http://localhost/v3/cached/${places[0].key}`));
+    ourHeaders = Object.fromEntries(sample.headers);
     return new Response();
   }
 
@@ -50,6 +53,8 @@ export function contendersFor(store: Store): Handler {
         return read(url.slice(end + 1)).then(bareResponse);
       case "buffer":
         return Promise.resolve(bareResponse(buffers.get(url.slice(end + 1))!));
+      case "headers":
+        return Promise.resolve(bareResponse(buffers.get(url.slice(end + 1))!, ourHeaders));
       default:
         return fill();
     }

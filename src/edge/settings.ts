@@ -1,5 +1,5 @@
 import { Lru } from "../support/lru.ts";
-import { DEFAULT_MEMORY_BYTES } from "../views/cache/open_source.ts";
+import { MemoryBudget } from "../views/cache/memory_budget.ts";
 import { checkSecret, type Grant } from "./access/token.ts";
 import type { HandlerOptions } from "./handler_options.ts";
 import { Mount, type MountDefinition } from "./mount.ts";
@@ -23,7 +23,7 @@ export function resolveSettings(
 ): Settings {
   // Not wherever it exists: outside Deno Deploy, Deno's Cache API is an unbounded folder on disk.
   const isShared = cache.shared ?? navigator.userAgent === "Cloudflare-Workers";
-  const memory = new Lru<unknown>(cache.memoryBytes ?? DEFAULT_MEMORY_BYTES);
+  const memory = new MemoryBudget(cache.memoryBytes);
   const storage = isShared && typeof caches !== "undefined" ? caches : undefined;
 
   const mounts = new Map<string, Mount>();

@@ -59,13 +59,15 @@ export function rangeApplies(headers: Headers, current: Validators): boolean {
     headerSeconds(validator) === modifiedSeconds(current);
 }
 
-let lastFormatted = { time: NaN, text: "" };
+const formatted = new WeakMap<Date, string>();
 
-/** Formatting is slow, and the chunks of one shard all have its date. */
+/** Formatting is slow, and the chunks of one cached shard all have the same date object. */
 function httpDate(date: Date): string {
-  const time = date.getTime();
-  if (time !== lastFormatted.time) lastFormatted = { time, text: date.toUTCString() };
-  return lastFormatted.text;
+  const known = formatted.get(date);
+  if (known) return known;
+  const text = date.toUTCString();
+  formatted.set(date, text);
+  return text;
 }
 
 export function validatorHeaders({ etag, lastModified }: Validators): Record<string, string> {

@@ -1,6 +1,3 @@
-import type { Lru } from "../../support/lru.ts";
-import { WINDOW_BYTES } from "./spans.ts";
-
 /** Shorter reads are not counted: a store's own cap on concurrency bounds them. */
 const UNCOUNTED_BYTES = 256 * 1024;
 /** A request that dies on Workers never gives its share back. */
@@ -11,22 +8,13 @@ interface Lease {
   readonly endsAt: number;
 }
 
-const budgets = new WeakMap<Lru<unknown>, FillBudget>();
-
 /** Bounds the bytes on their way into a cache. A read that finds no room streams past it instead. */
 export class FillBudget {
   readonly #leases = new Map<string, Lease>();
   #free: number;
 
-  private constructor(bytes: number) {
+  constructor(bytes: number) {
     this.#free = bytes;
-  }
-
-  /** The one budget of all the sources that share `lru`. */
-  static of(lru: Lru<unknown>): FillBudget {
-    const budget = budgets.get(lru) ?? new FillBudget(Math.max(lru.maxBytes, 4 * WINDOW_BYTES));
-    budgets.set(lru, budget);
-    return budget;
   }
 
   /** Returns what gives the room back, if there is room. Reads with one name share their room. */

@@ -1,11 +1,16 @@
-import type { Lru } from "../../support/lru.ts";
+import type { MemoryBudget } from "./memory_budget.ts";
 import type { Span } from "./spans.ts";
 import type { Version } from "./version.ts";
 
 /** What the objects around an entry's bytes take. */
 const OVERHEAD_BYTES = 256;
 
-type Kind = "version" | "piece" | "index" | "derived" | "array";
+type Kind = "version" | "index" | "derived" | "array";
+
+interface Sized {
+  readonly value: unknown;
+  readonly bytes: number;
+}
 
 let tiers = 0;
 
@@ -16,31 +21,46 @@ export function detached(bytes: Uint8Array): Uint8Array {
 
 /** One source's entries in a memory budget that it may share with others. */
 export class MemoryTier {
-  readonly #lru: Lru<unknown>;
+  readonly #budget: MemoryBudget;
   readonly #id = `${tiers++}:`;
 
-  constructor(lru: Lru<unknown>) {
-    this.#lru = lru;
+  constructor(budget: MemoryBudget) {
+    this.#budget = budget;
   }
 
   get<T>(kind: Kind, name: string): T | undefined {
-    return this.#lru.get(this.#id + kind + name) as T | undefined;
+    const { sheltered, entries } = this.#budget;
+    const key = this.#id + kind + name;
+    const latest = sheltered.get(key);
+    if (latest) return latest as T;
+    const entry = entries.get(key) as Sized | undefined;
+    if (entry) sheltered.set(key, entry.value, entry.bytes);
+    return entry?.value as T | undefined;
   }
 
-  set(kind: Kind, name: string, value: unknown, bytes: number): void {
-    this.#lru.set(this.#id + kind + name, value, bytes + OVERHEAD_BYTES);
+  set(kind: Kind, name: string, value: object, valueBytes: number): void {
+    const [key, bytes] = [this.#id + kind + name, valueBytes + OVERHEAD_BYTES];
+    this.#budget.sheltered.set(key, value, bytes);
+    this.#budget.entries.set(key, { value, bytes }, bytes);
   }
 
   delete(kind: Kind, name: string): void {
-    this.#lru.delete(this.#id + kind + name);
+    this.#budget.sheltered.delete(this.#id + kind + name);
+    this.#budget.entries.delete(this.#id + kind + name);
   }
 
   piece(version: Version, span: Span): Uint8Array | undefined {
-    return this.get("piece", `${version.name}${span.offset}+${span.length}`);
+    return this.#budget.entries.get(this.#keyOf(version, span)) as Uint8Array | undefined;
   }
 
   keepPiece(version: Version, offset: number, bytes: Uint8Array): void {
-    if (bytes.length > this.#lru.maxBytes) return;
-    this.set("piece", `${version.name}${offset}+${bytes.length}`, detached(bytes), bytes.length);
+    const { entries } = this.#budget;
+    const { length } = bytes;
+    if (length > entries.maxBytes) return;
+    entries.set(this.#keyOf(version, { offset, length }), detached(bytes), length + OVERHEAD_BYTES);
+  }
+
+  #keyOf({ name }: Version, { offset, length }: Span): string {
+    return `${this.#id}piece${name}${offset}+${length}`;
   }
 }

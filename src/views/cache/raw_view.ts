@@ -1,8 +1,8 @@
 import { InvalidArgumentError } from "../../errors.ts";
 import type { Store } from "../../stores/store.ts";
-import { Lru } from "../../support/lru.ts";
 import type { Source } from "../source.ts";
-import { DEFAULT_MEMORY_BYTES, openSource } from "./open_source.ts";
+import { MemoryBudget } from "./memory_budget.ts";
+import { openSource } from "./open_source.ts";
 
 /** How a view caches what it reads. */
 export interface CacheOptions {
@@ -16,13 +16,13 @@ export interface CacheOptions {
 }
 
 export function sourceFor(store: Store, options: CacheOptions = {}): Source {
-  const { maxAge, cacheBytes = DEFAULT_MEMORY_BYTES } = options;
-  if (!(typeof cacheBytes === "number" && cacheBytes >= 0)) {
+  const { maxAge, cacheBytes } = options;
+  if (cacheBytes !== undefined && !(typeof cacheBytes === "number" && cacheBytes >= 0)) {
     throw new InvalidArgumentError(
       `Cannot cache: cacheBytes takes a number from 0, received ${String(cacheBytes)}`,
     );
   }
-  return openSource(store, { maxAge, memory: new Lru(cacheBytes) });
+  return openSource(store, { maxAge, memory: new MemoryBudget(cacheBytes) });
 }
 
 /**

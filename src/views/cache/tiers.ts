@@ -1,8 +1,8 @@
-import type { Lru } from "../../support/lru.ts";
 import type { RequestScope } from "../source.ts";
 import type { CacheApiOptions } from "./cache_api.ts";
-import { FillBudget } from "./fill_budget.ts";
+import type { FillBudget } from "./fill_budget.ts";
 import type { Freshness } from "./freshness.ts";
+import type { MemoryBudget } from "./memory_budget.ts";
 import { MemoryTier } from "./memory_tier.ts";
 import { SharedTier } from "./shared_tier.ts";
 import { cutFrom, type Extent, type Span, WINDOW_BYTES } from "./spans.ts";
@@ -26,11 +26,11 @@ export class Tiers {
   readonly #shared: SharedTier | undefined;
   readonly #freshness: Freshness;
 
-  constructor(lru: Lru<unknown>, shared: CacheApiOptions | undefined, freshness: Freshness) {
-    this.memory = new MemoryTier(lru);
-    this.longestPiece = Math.min(Math.max(lru.maxBytes / 4, WINDOW_BYTES), 4 * WINDOW_BYTES);
-    this.longestRange = Math.max(0.75 * lru.maxBytes, (shared ? 6 : 1) * WINDOW_BYTES);
-    this.fills = FillBudget.of(lru);
+  constructor(budget: MemoryBudget, shared: CacheApiOptions | undefined, freshness: Freshness) {
+    this.memory = new MemoryTier(budget);
+    this.longestPiece = Math.min(Math.max(budget.maxBytes / 4, WINDOW_BYTES), 4 * WINDOW_BYTES);
+    this.longestRange = Math.max(0.75 * budget.maxBytes, (shared ? 6 : 1) * WINDOW_BYTES);
+    this.fills = budget.fills;
     this.#shared = shared && new SharedTier(shared);
     this.#freshness = freshness;
   }

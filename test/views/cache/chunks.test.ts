@@ -6,7 +6,16 @@ import {
 } from "../../../src/errors.ts";
 import { delay } from "../../../src/support/backoff.ts";
 import { expect, rejects, test } from "../../harness/mod.ts";
-import { expectBytes, KEY, MIB, sharded, sourceOver, until, WatchedStore } from "./fixture.ts";
+import {
+  bytesIn,
+  expectBytes,
+  KEY,
+  MIB,
+  sharded,
+  sourceOver,
+  until,
+  WatchedStore,
+} from "./fixture.ts";
 import { arrayDocument, buildShard, noise, shardVersion } from "./shards.ts";
 
 for (const indexAtStart of [false, true]) {
@@ -22,6 +31,15 @@ for (const indexAtStart of [false, true]) {
     expect(store.take()).to.eql([]);
   });
 }
+
+test("a burst of chunks that overflows the cache evicts neither index nor metadata", async () => {
+  const { store, source, chunk } = await sharded({ length: 20_000 }, { memoryBytes: 200_000 });
+  await Promise.all(Array.from({ length: 15 }, (_, i) => chunk(i)));
+  store.take();
+  await source.node("a");
+  await chunk(15);
+  expect(store.take()).to.have.length(1);
+});
 
 test("each chunk and each version has its own ETag, and conditions apply to it", async () => {
   const { source, array, chunk, write, shard } = await sharded();
@@ -153,5 +171,5 @@ test("a chunk too long to cache streams, as an object of its own", async () => {
   const object = await source.getChunk(array, [1]);
   expect([object.size, object.range.offset]).to.eql([layout.length, 0]);
   expectBytes(await new Response(object.body).bytes(), shard.chunks[1]);
-  expect(memory.bytes).to.be.below(MIB);
+  expect(bytesIn(memory)).to.be.below(MIB);
 });

@@ -1,6 +1,6 @@
 import { MemoryStore } from "../../../src/stores/memory.ts";
 import { delay } from "../../../src/support/backoff.ts";
-import { Lru } from "../../../src/support/lru.ts";
+import { MemoryBudget } from "../../../src/views/cache/memory_budget.ts";
 import { openSource } from "../../../src/views/cache/open_source.ts";
 import { arrayDocument, shardVersion } from "./shards.ts";
 
@@ -57,7 +57,7 @@ export async function shardedStore({ count = 16, length = 100, ...layout } = {})
 
 /** A source that already knows the metadata of "a". */
 export async function sourceOver(store, { memoryBytes = 32 * MIB, ...options } = {}) {
-  const memory = new Lru(memoryBytes);
+  const memory = new MemoryBudget(memoryBytes);
   const source = openSource(store, { memory, ...options });
   const array = { path: "a", metadata: await source.node("a") };
   await source.get("a/c/3");
@@ -70,6 +70,10 @@ export async function sourceOver(store, { memoryBytes = 32 * MIB, ...options } =
 export async function sharded(layout, options) {
   const made = await shardedStore(layout);
   return { ...made, ...await sourceOver(made.store, options) };
+}
+
+export function bytesIn({ entries, sheltered }) {
+  return entries.bytes + sheltered.bytes;
 }
 
 export async function until(condition) {

@@ -3,13 +3,13 @@ import { InvalidArgumentError, StoreError } from "../../../src/errors.ts";
 import { resolveRange } from "../../../src/stores/stored_object.ts";
 import { StreamedObject } from "../../../src/stores/streamed_object.ts";
 import { utf8 } from "../../../src/support/bytes.ts";
-import { Lru } from "../../../src/support/lru.ts";
 import { readableStreamFrom } from "../../../src/support/streams.ts";
+import { MemoryBudget } from "../../../src/views/cache/memory_budget.ts";
 import { openSource } from "../../../src/views/cache/open_source.ts";
 import { rawView } from "../../../src/views/cache/raw_view.ts";
 import { expect, rejects, test } from "../../harness/mod.ts";
 import { filled, readContract, writeContract } from "../../stores/contract.ts";
-import { expectBytes, KEY, MIB, sharded, shardedStore, WatchedStore } from "./fixture.ts";
+import { bytesIn, expectBytes, KEY, MIB, sharded, shardedStore, WatchedStore } from "./fixture.ts";
 import { arrayDocument, noise, shardVersion } from "./shards.ts";
 
 const openView = async (objects) => rawView(await filled(new WatchedStore(), objects));
@@ -102,7 +102,7 @@ test("any ranges of any layout, with any cache size, are the stored bytes", asyn
         const { offset, length } = resolveRange(KEY, step, shard.bytes.length);
         expectBytes(await range(step), shard.bytes.subarray(offset, offset + length));
       }
-      expect(memory.bytes).to.be.at.most(memoryBytes);
+      expect(bytesIn(memory)).to.be.at.most(memoryBytes);
     }
   };
   await fc.assert(fc.asyncProperty(layout, number(20_000), steps, property), { seed: 6 });
@@ -156,13 +156,13 @@ test("cancelling a long range cancels the origin's body", async () => {
 test("an object larger than the cache passes by in one read, for each of its readers", async () => {
   const [store, bytes] = [new WatchedStore(), noise(1, 5 * MIB)];
   await store.put("big", bytes);
-  const memory = new Lru(MIB);
+  const memory = new MemoryBudget(MIB);
   const source = openSource(store, { memory });
   for (const object of await Promise.all([source.get("big"), source.get("big")])) {
     expectBytes(await object.bytes(), bytes);
   }
   expect(store.take()).to.have.length(2);
-  expect(memory.bytes).to.be.below(2000);
+  expect(bytesIn(memory)).to.be.below(2000);
 });
 
 test("reads that find no room on the way in stream past the cache, until there is room", async () => {
@@ -182,7 +182,7 @@ test("a cached chunk holds no more memory than its own", async () => {
 });
 
 test("sources that share a budget keep within it, and keep apart", async () => {
-  const memory = new Lru(20_000);
+  const memory = new MemoryBudget(20_000);
   const stores = [new WatchedStore(), new WatchedStore()];
   const sources = stores.map((store) => openSource(store, { memory }));
   for (let n = 0; n < 100; n++) {
@@ -192,7 +192,7 @@ test("sources that share a budget keep within it, and keep apart", async () => {
       await source.remember(`v${n}`, () => Promise.resolve({ value: n, bytes: 1000 }));
     }
   }
-  expect(memory.bytes).to.be.within(15_000, 20_000);
+  expect(bytesIn(memory)).to.be.within(15_000, 20_000);
 });
 
 test("a view can do what its store can, and refuses bad options", async () => {
