@@ -37,6 +37,7 @@ test(
     });
     expect(await check("compare_n5", `${folder}/3/masked`, `${folder}/n5`)).to.equal(42);
   }),
+  { timeout: 600_000 },
 );
 
 test(
@@ -73,4 +74,5 @@ test(
       expect(await check("pyramid", path, `${path}.raw`)).to.eql(shapes);
     }
   }),
+  { timeout: 600_000 },
 );

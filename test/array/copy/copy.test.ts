@@ -239,6 +239,17 @@ test("blocks read each source chunk once where that fits, and always fit", () =>
   expect(blockShape([7, 7], [1e6, 1e6], [1e6, 1e6], 0.5)).to.eql([7, 7]);
 });
 
+test("a shard that is more than one slab is whole, and shows progress within it", async () => {
+  const shape = [131, 130];
+  const source = await countingArray({ shape, chunkShape: [50, 60], compressor: null });
+  const done = [];
+  const onProgress = (state) => done.push(state.done);
+  const sharded = await copied(source, { chunkShape: [1, 1], shardShape: shape, onProgress });
+  expect([done.length > 1, done.at(-1)]).to.eql([true, 131 * 130]);
+  const moved = await copied(sharded, { shardShape: [140, 130] });
+  expect((await valuesOf(moved)).join()).to.equal(counting(shape).join());
+});
+
 test("a huge sparse array costs what it stores, and all-fill chunks are not stored", async () => {
   const source = new MemoryStore();
   const array = await createArray(source, "", {
