@@ -44,6 +44,17 @@ test("each view lists its own children as HTML, under a token too", async () => 
   }
 });
 
+test("links are spelled so that fsspec keeps them, and their names where it can", async () => {
+  const get = serve(await filesOf(["12:00", "a:b:c", "http_x", "a b/http_x"]));
+  expect(linksOf(await textOf(get("/raw/m/")))).to.eql([
+    "12:00",
+    "a b/",
+    "a%3Ab:c",
+    "/raw/m/http_x",
+  ]);
+  expect(linksOf(await textOf(get("/raw/m/a%20b/")))).to.eql(["%68ttp_x"]);
+});
+
 test("odd names stay text, and their links lead to them", async () => {
   const get = serve(await filesOf(ODD_NAMES));
   const html = await textOf(get("/raw/m/"));

@@ -7,11 +7,14 @@ import { listedKey, readFolder, type ViewTarget } from "./read_folder.ts";
 /** fsspec takes a link's text for the name, so only what would change its meaning is encoded. */
 function linkTo(name: string, folderUrl: string): string {
   const link = name.replace(
-    /[\p{Cc}%?#:&"'<>]|^ | $/gu,
+    // A colon is harmless, except after what could be a URL's scheme.
+    /[\p{Cc}%?#&"'<>]|^ | $|(?<=^[a-zA-Z][a-zA-Z\d+.-]*):/gu,
     (character) => character === "'" ? "%27" : encodeURIComponent(character),
   );
-  // fsspec drops a relative link that starts as a URL does.
-  return link.startsWith("http") ? escapeMarkup(folderUrl) + link : link;
+  if (!link.startsWith("http")) return link;
+  // fsspec drops a relative link that starts as a URL does, and a whole path unless its caller
+  // spelled the folder the same way, which is only certain where nothing is escaped.
+  return folderUrl.includes("%") ? `%68${link.slice(1)}` : escapeMarkup(folderUrl) + link;
 }
 
 /**
