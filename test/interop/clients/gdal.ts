@@ -1,0 +1,25 @@
+import { expect } from "../../harness/mod.ts";
+import { launchers } from "../../harness/project.ts";
+import { run } from "../../harness/python.ts";
+import { requireProgram } from "./require_program.ts";
+import { served } from "./sources.ts";
+
+/**
+ * Runs shell commands that name the shared server, and returns `{ output, errors }` for each. They
+ * run in a new network namespace, against a server of the same data inside it.
+ */
+export async function withGdal(commands) {
+  requireProgram("gdalmdiminfo");
+  const { folder, url } = await served();
+  const isolate = [
+    Deno.uid() === 0 ? "-n" : "-rn",
+    "sh",
+    "-ec",
+    'PATH="$PATH:/usr/sbin:/sbin" ip link set lo up; exec "$@"',
+    "sh",
+  ];
+  const script = [...launchers.deno, `${import.meta.dirname}/run_isolated.ts`, folder, url];
+  const results = JSON.parse(await run("unshare", [...isolate, ...script, ...commands]));
+  results.forEach(({ code, errors }, i) => expect(code, `${commands[i]}\n${errors}`).to.equal(0));
+  return results;
+}
