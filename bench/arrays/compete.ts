@@ -55,7 +55,9 @@ export async function compete(
       entrants.push({ name, ...answer, requests: countRequests() - before, times: [] });
     } catch (error) {
       // zarrita compiles its wasm codecs when they are first used, which workerd forbids.
-      if (name === "ours" || arena.runtime !== "workerd") throw error;
+      if (name === "ours" || !String(error).includes("Wasm code generation disallowed")) {
+        throw error;
+      }
     }
   }
   if (new Set(entrants.map(({ fingerprint }) => fingerprint)).size !== 1) {
