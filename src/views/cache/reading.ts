@@ -97,7 +97,7 @@ export class Reading {
       throw new VersionChanged();
     }
     if (ifMatch === undefined) return object;
-    const hadExpired = !visit.accepts(version) && freshness.lifetime > 0;
+    const hadExpired = !visit.accepts(version);
     version.checkedAt = Math.max(version.checkedAt, checkedAt);
     if (hadExpired) await tiers.keepVersion(visit.scope, version);
     return object;

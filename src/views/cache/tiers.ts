@@ -50,10 +50,12 @@ export class Tiers {
 
   /** Keeps a version, with the bytes that came with it, unless a write has overtaken it. */
   async keepVersion(scope: RequestScope, version: Version, extent?: Extent): Promise<void> {
+    const isNews = this.memory.get<Version>("version", version.key)?.name !== version.name;
     if (!this.#keepInMemory(version)) return;
     if (extent) this.memory.keepPiece(version, extent.offset, extent.bytes);
     const shared = this.#shared;
-    if (!shared) return;
+    // Where every request checks for itself, a renewal is of no use to others.
+    if (!shared || (!isNews && this.#freshness.lifetime === 0)) return;
     const share = async (): Promise<void> => {
       await shared.keepVersion(scope, version);
       if (this.#isOvertaken(version)) await shared.dropVersion(scope, version.key);

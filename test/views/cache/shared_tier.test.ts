@@ -25,8 +25,8 @@ async function sharing(layout) {
       watch.call(() => cache[method](request, ...rest), method, request);
     return { match: watched("match"), put: watched("put"), delete: watched("delete") };
   };
-  const isolate = (options) =>
-    sourceOver(made.store, { shared: { storage: { open }, namespace, ...options } });
+  const isolate = (shared, options) =>
+    sourceOver(made.store, { shared: { storage: { open }, namespace, ...shared }, ...options });
   return { ...made, isolate, watch };
 }
 
@@ -95,6 +95,17 @@ test("shared entries age from when the origin was asked, and are renewed for all
   store.take();
   await later(61, () => second.chunk(0).then(() => third.chunk(0)));
   expect(store.take().map((read) => read.method)).to.eql(["head"]);
+});
+
+test("with maxAge 0 the shared bytes are used, after one check that is not shared", async () => {
+  const { store, shard, isolate, watch } = await sharing();
+  const [first, second] = [await isolate({}, { maxAge: 0 }), await isolate({}, { maxAge: 0 })];
+  await first.chunk(0);
+  store.take();
+  const methods = new Set();
+  watch.call = (run, method) => (methods.add(method), run());
+  expectBytes(await second.chunk(0), shard.chunks[0]);
+  expect([store.take().map((read) => read.method), [...methods]]).to.eql([["head"], ["match"]]);
 });
 
 test("a write invalidates the shared tier, even against a put that is under way", async () => {

@@ -5,15 +5,15 @@ import { HttpStore } from "../../../../src/stores/http.ts";
 let handler;
 
 function proxyFor({ ORIGIN, TIMEOUT, MEMORY_BYTES }) {
-  const mount = (path, maxAge) => ({
+  const mount = (path, maxAge, cacheKey) => ({
     store: new HttpStore(`${ORIGIN}/${path}`, { timeout: TIMEOUT }),
     maxAge,
-    cacheKey: ORIGIN,
+    cacheKey,
   });
   return createHandler({
     mounts: {
-      cached: mount("tagged", 60),
-      brief: mount("tagged", 1),
+      cached: mount("tagged", 60, "shared"),
+      brief: mount("tagged", 1, "shared"),
       checked: mount("tagged", 0),
       untagged: mount("untagged", 1),
     },
