@@ -1,4 +1,4 @@
-// Copies a 2 GiB array to sharded ones, on disk, and shows the peak memory of each process.
+// Copies a 2 GiB array on disk to sharded ones with the command, and shows each peak of memory.
 // An argument sets another number of frames, which are 2 MiB each.
 import { createFrameWriter, openArray } from "../src/mod.ts";
 import { FileStore } from "../src/stores/file.ts";
@@ -11,10 +11,10 @@ const MIB = 2 ** 20;
 const LIMIT = 512 * MIB;
 const frames = Number(Deno.args[0] ?? 1024);
 const CASES = {
-  "same chunks": { shardShape: [128, 256, 256] },
-  "same chunks, 128 MiB shards": { shardShape: [64, 1024, 1024] },
-  "new chunks": { chunkShape: [32, 64, 64], shardShape: [128, 256, 256] },
-  "new chunks through all frames": { chunkShape: [frames, 8, 8], shardShape: [frames, 64, 64] },
+  "same chunks": "--shards 128,256,256",
+  "same chunks, 128 MiB shards": "--shards 64,1024,1024",
+  "new chunks": "--chunks 32,64,64 --shards 128,256,256",
+  "new chunks through all frames": `--chunks ${frames},8,8 --shards ${frames},64,64`,
 };
 
 /** One row of every frame. */
@@ -39,9 +39,9 @@ try {
   const expected = await sampleOf(source);
 
   const rows = [];
-  for (const [name, options] of Object.entries(CASES)) {
+  for (const [name, flags] of Object.entries(CASES)) {
     for (const runtime of ["deno", "bun"] as const) {
-      const args = [source, destination, JSON.stringify(options)];
+      const args = [source, destination, ...flags.split(" ")];
       const { seconds, peak } = await runScript<{ seconds: number; peak: number }>(
         runtime,
         "bench/copy/measure_copy.ts",

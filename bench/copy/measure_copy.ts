@@ -1,10 +1,9 @@
-// Copies SOURCE to DEST with OPTIONS, in a process of its own so that its peak is its own.
+// Runs the copy command, in a process of its own so that its peak is its own.
 import process from "node:process";
-import { copy } from "../../src/mod.ts";
-import { FileStore } from "../../src/stores/file.ts";
+import { copy } from "../../src/cli/copy.ts";
+import { parseArguments } from "../../src/cli/parse_arguments.ts";
 
-const [source, destination, options] = process.argv.slice(2);
 const started = performance.now();
-await copy(new FileStore(source), new FileStore(destination), JSON.parse(options));
+await copy.run(parseArguments("copy", copy, process.argv.slice(2)));
 const seconds = (performance.now() - started) / 1000;
 console.log(JSON.stringify({ seconds, peak: process.resourceUsage().maxRSS * 1024 }));

@@ -4,6 +4,7 @@ import { basename, dirname, join, sep } from "node:path";
 import {
   checkedCopyOptions,
   type CopyOptions,
+  type CopyProgress,
   type CopyShape,
 } from "../array/copy/copy_options.ts";
 import { planCopy } from "../array/copy/plan_copy.ts";
@@ -22,6 +23,7 @@ import { printLine } from "./print.ts";
 import { withProgress } from "./progress.ts";
 import { openSource, SOURCE_FLAGS } from "./source_flags.ts";
 
+const COLLECT_BYTES = 32 * 2 ** 20;
 const FORMATS = ["3", "2", "n5"];
 const COMPRESSORS = [
   "zstd",
@@ -103,6 +105,18 @@ async function sweep(folder: string): Promise<void> {
   }
 }
 
+/** Bun lets several large shards pile up before it frees them, so it is told to as they are stored. */
+function collecting(report: (progress: CopyProgress) => void): (progress: CopyProgress) => void {
+  const { Bun } = globalThis as { Bun?: { gc(now: boolean): void } };
+  let collected = 0;
+  return (progress) => {
+    report(progress);
+    if (progress.bytes - collected < COLLECT_BYTES) return;
+    collected = progress.bytes;
+    Bun?.gc(true);
+  };
+}
+
 export const copy: Command = {
   usage: "SOURCE DEST",
   summary: "Copy arrays, changing format, chunks, shards or compressor. Run it again to resume",
@@ -145,12 +159,13 @@ export const copy: Command = {
       "objects looked up",
       (report) => planCopy(source, destination, options, () => report({ done: ++done })),
     );
-    const result = await withProgress("chunks", (report) => runCopy(plan, report)).catch(
-      (error) => {
-        if (!(error instanceof AlreadyExistsError)) throw error;
-        throw new Error(error.message.replace("overwrite: true", "--overwrite"));
-      },
-    );
+    const result = await withProgress("chunks", (report) => runCopy(plan, collecting(report)))
+      .catch(
+        (error) => {
+          if (!(error instanceof AlreadyExistsError)) throw error;
+          throw new Error(error.message.replace("overwrite: true", "--overwrite"));
+        },
+      );
     if (!schemeOf(to)) {
       for (const path of plan.arrays.keys()) await sweep(join(to, path));
     }

@@ -10,20 +10,21 @@ import type { ArrayHandle } from "../handle.ts";
 const LISTINGS_AT_ONCE = 8;
 const MAX_UNLISTED_KEYS = 1_000_000;
 
-/** Every key below a path, or `undefined` where the store cannot list. */
-export async function keysBelow(
+/** Every key below a path, with its ETag if listed, or `undefined` where the store cannot list. */
+export async function objectsBelow(
   store: Store,
   path: string,
   { signal }: AbortOptions,
-): Promise<string[] | undefined> {
+): Promise<Map<string, string | undefined> | undefined> {
   if (!store.list) return undefined;
-  const keys: string[] = [];
+  const etags = new Map<string, string | undefined>();
   const folders = [path];
   try {
     while (folders.length > 0) {
       await forEachConcurrently(folders.splice(0), LISTINGS_AT_ONCE, async (folder) => {
-        for await (const { key, kind } of store.list!(folder, { signal })) {
-          (kind === "object" ? keys : folders).push(key);
+        for await (const { key, kind, etag } of store.list!(folder, { signal })) {
+          if (kind === "object") etags.set(key, etag);
+          else folders.push(key);
         }
       });
     }
@@ -31,7 +32,15 @@ export async function keysBelow(
     if (error instanceof UnsupportedError) return undefined;
     throw error;
   }
-  return keys;
+  return etags;
+}
+
+export async function keysBelow(
+  store: Store,
+  path: string,
+  options: AbortOptions,
+): Promise<string[] | undefined> {
+  return (await objectsBelow(store, path, options))?.keys().toArray();
 }
 
 /** The coordinates in a grid of `outer` objects that are not in the corner of `inner` ones. */
