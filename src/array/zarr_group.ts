@@ -23,8 +23,6 @@ export type GroupChild =
 
 export let groupFrom: (handle: GroupHandle) => ZarrGroup;
 
-export let groupHandleOf: (group: ZarrGroup) => GroupHandle;
-
 /**
  * A group in any format, from `openGroup` or `createGroup`.
  *
@@ -47,7 +45,6 @@ export class ZarrGroup {
 
   static {
     groupFrom = (handle) => new ZarrGroup(handle);
-    groupHandleOf = (group) => group.#handle;
   }
 
   private constructor(handle: GroupHandle) {

@@ -1,4 +1,4 @@
-import { measureSelection } from "../../src/array/read/measure_selection.ts";
+import { countChunks } from "../../src/array/read/count_chunks.ts";
 import { handleOf } from "../../src/array/zarr_array.ts";
 import { InvalidArgumentError, LimitError, openArray, slice } from "../../src/mod.ts";
 import { MemoryStore } from "../../src/stores/memory.ts";
@@ -155,12 +155,7 @@ test("an array of petabytes costs only what is read of it", async () => {
   const layout = { shape: [1e6, 1e6, 1e3], grid: [10, 10, 10], fill: 3 };
   const { array, gets } = await watched(await putArray(new MemoryStore(), "a", layout));
   await rejects(array.get(), LimitError, '"a"', "[1000000, 1000000, 1000]", "chunks()");
-  expect(measureSelection(handleOf(array), [slice(5, null, 20), slice(5, 16)])).to.deep.equal({
-    shape: [5e4, 11, 1e3],
-    chunks: 5e4 * 2 * 100,
-    bytes: 5e4 * 11 * 1e3 * 4,
-    decodedBytes: 5e4 * 2 * 100 * 4000,
-  });
+  expect(countChunks(handleOf(array), [slice(5, null, 20), slice(5, 16)])).to.equal(5e4 * 2 * 100);
   expect(gets).to.deep.equal([]);
   expect([...(await array.get([-1, -1, slice(-2, null)])).data]).to.deep.equal([3, 3]);
   expect(gets.map(({ key }) => key)).to.deep.equal(["a/c/99999/99999/99"]);

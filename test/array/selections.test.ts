@@ -1,5 +1,5 @@
 import * as fc from "fast-check";
-import { measureSelection } from "../../src/array/read/measure_selection.ts";
+import { countChunks } from "../../src/array/read/count_chunks.ts";
 import { handleOf } from "../../src/array/zarr_array.ts";
 import { InvalidArgumentError, openArray, points, slice } from "../../src/mod.ts";
 import { expect, rejects, test } from "../harness/mod.ts";
@@ -133,7 +133,7 @@ test("chunks() yields each selected element once, in as many chunks as were meas
       product(picks.map(({ picked }) => picked)).map(String).sort(),
     );
     expect(new Set(chunks.map((chunk) => String(chunk.coordinates))).size).to.equal(chunks.length);
-    expect(measureSelection(handleOf(array), selection).chunks).to.equal(chunks.length);
+    expect(countChunks(handleOf(array), selection)).to.equal(chunks.length);
   }));
 
 async function smallArray() {

@@ -98,7 +98,7 @@ export function readShard(
   part: Part,
 ): Promise<void> {
   const [{ chunkShape, indexSize }] = levels;
-  const planned = Math.min(countParts(part.region, chunkShape).parts, MAX_PLANNED);
+  const planned = Math.min(countParts(part.region, chunkShape), MAX_PLANNED);
   return read.plans.spend(
     indexSize + planned * PLAN_BYTES,
     () => readOneVersion(read, levels, part),

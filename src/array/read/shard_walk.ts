@@ -50,7 +50,7 @@ export class ShardWalk {
     const within = originOf(part, base).map((position, i) =>
       Math.ceil(Math.min(this.levels[depth].shape[i], shape[i] - position) / chunkShape[i])
     );
-    return countParts(part.region, chunkShape).parts === elementCount(within);
+    return countParts(part.region, chunkShape) === elementCount(within);
   }
 
   /** Delivers a chunk, or the wanted chunks of a shard, from all of its bytes. */

@@ -3,22 +3,13 @@ import type { ChunkEdges } from "../../format/metadata.ts";
 import { type Axis, type Region, regionSize } from "./region.ts";
 import { segmentAt, splitRegion } from "./split_region.ts";
 
-export interface PartCount {
-  readonly parts: number;
-  /** The elements in the chunks that hold those parts. */
-  readonly elements: number;
-}
-
-function countAlong(axis: Axis, edges: ChunkEdges): PartCount {
+function countAlong(axis: Axis, edges: ChunkEdges): number {
   let parts = 0;
-  let elements = 0;
   if ("positions" in axis) {
     for (let first = 0; first < axis.positions.length; parts++) {
-      const { end, length } = segmentAt(axis, edges, first);
-      elements += length;
-      first = end;
+      first = segmentAt(axis, edges, first).end;
     }
-    return { parts, elements };
+    return parts;
   }
   const { start, step, count } = axis;
   let origin = 0;
@@ -27,25 +18,16 @@ function countAlong(axis: Axis, edges: ChunkEdges): PartCount {
     const last = Math.min(count, Math.ceil((origin + length * repeats - start) / step)) - 1;
     if (first <= last) {
       const chunkOf = (n: number): number => Math.floor((start + n * step - origin) / length);
-      const touched = 1 + (step >= length ? last - first : chunkOf(last) - chunkOf(first));
-      parts += touched;
-      elements += touched * length;
+      parts += 1 + (step >= length ? last - first : chunkOf(last) - chunkOf(first));
     }
     origin += length * repeats;
   }
-  return { parts, elements };
+  return parts;
 }
 
 /** Counts what `splitRegion` would yield, without walking the grid. */
-export function countParts(region: Region, grid: readonly ChunkEdges[]): PartCount {
-  if (regionSize(region) === 0) return { parts: 0, elements: 0 };
-  if ("points" in region) {
-    const sizes = Array.from(splitRegion(region, grid), (part) => elementCount(part.shape));
-    return { parts: sizes.length, elements: sizes.reduce((sum, size) => sum + size) };
-  }
-  const counts = grid.map((edges, i) => countAlong(region.axes[i], edges));
-  return {
-    parts: elementCount(counts.map((count) => count.parts)),
-    elements: elementCount(counts.map((count) => count.elements)),
-  };
+export function countParts(region: Region, grid: readonly ChunkEdges[]): number {
+  if (regionSize(region) === 0) return 0;
+  if ("points" in region) return Array.from(splitRegion(region, grid)).length;
+  return elementCount(grid.map((edges, i) => countAlong(region.axes[i], edges)));
 }

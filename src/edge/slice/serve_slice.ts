@@ -1,4 +1,4 @@
-import { measureSelection } from "../../array/read/measure_selection.ts";
+import { countChunks } from "../../array/read/count_chunks.ts";
 import { parseSelection } from "../../array/selection/parse_selection.ts";
 import { InvalidArgumentError, LimitError } from "../../errors.ts";
 import { stringifyJson } from "../../format/stringify_json.ts";
@@ -35,7 +35,7 @@ function tooLarge({ handle: { path } }: Sliced, reason: string): LimitError {
 }
 
 function checkLimits(sliced: Sliced, { sliceBytes, sliceChunks }: Settings["limits"]): void {
-  const { chunks } = measureSelection(sliced.handle, sliced.selection);
+  const chunks = countChunks(sliced.handle, sliced.selection);
   if (sliced.bytes > sliceBytes) {
     const [size, limit] = [sliced.bytes, sliceBytes].map(formatBytes);
     throw tooLarge(sliced, `the selection holds ${size}, and the limit is ${limit}`);
