@@ -33,6 +33,8 @@ export class Mount {
   readonly writable: boolean;
   /** In seconds, and `Infinity` for an immutable mount. */
   readonly maxAge: number;
+  /** Once an object has been served, the location is no empty place that awaits an import. */
+  hasServed = false;
   readonly #definition: MountDefinition;
   readonly #caches: Caches;
   readonly #opened = new WeakMap<Store, OpenedMount>();
@@ -60,8 +62,10 @@ export class Mount {
   /** Whether a request that found nothing in `used` would now find other contents. */
   async hasChanged(scope: RequestScope, used: Contents): Promise<boolean> {
     // Absent keys are common, so they may not each cost a look at the origin.
-    const pause = 1000 * Math.max(1, Math.min(this.maxAge, 5));
-    if (this.#contents?.kind === "unknown" && Date.now() - this.#checkedAt >= pause) {
+    const seconds = this.hasServed
+      ? Math.max(this.maxAge, 5)
+      : Math.max(1, Math.min(this.maxAge, 5));
+    if (this.#contents?.kind === "unknown" && Date.now() - this.#checkedAt >= 1000 * seconds) {
       await this.#recognize(scope);
     }
     return used !== this.#contents;

@@ -36,7 +36,10 @@ function redirectToFolder(exchange: Exchange): Response {
 export async function serveView(exchange: Exchange, target: Target, view: View): Promise<Response> {
   if (!target.isFolder) {
     const response = await serveObject(exchange, storeOf(view, target.source), target.path);
-    if (response) return response;
+    if (response) {
+      target.mount.hasServed = true;
+      return response;
+    }
     if (!await isFolder(exchange, through(view, target))) throw absent(target.path);
   }
   if (!exchange.path.endsWith("/")) return redirectToFolder(exchange);

@@ -145,6 +145,28 @@ test("references that are imported after the start are served, and so is their n
     await problem(get("/raw/refs/sst/c/0"), 404);
   }));
 
+test("once a mount has served an object, absent keys cause a new look only after maxAge", () =>
+  withClock(async (wait) => {
+    for (const [maxAge, expected] of [[60, [0, 0, 1]], [0, [0, 1, 2]], ["immutable", [0, 0, 0]]]) {
+      const store = await storeOf({ "x/zarr.json": ARRAY, "x/c/0": "ab" });
+      let looks = 0;
+      const noting = (method) => (key, options) => {
+        if (key === "x") looks++;
+        return store[method](key, options);
+      };
+      const disk = altered(store, { get: noting("get"), head: noting("head") });
+      const get = serveFrom(disk, { m: { source: "/x", maxAge } });
+      await textOf(get("/raw/m/c/0"));
+      const [perLook, seen] = [looks, []];
+      for (const seconds of [2, 4, 60]) {
+        wait(seconds);
+        await problem(get("/raw/m/c/1"), 404);
+        seen.push(looks / perLook - 1);
+      }
+      expect(seen, `${maxAge}`).to.eql(expected);
+    }
+  }));
+
 test("a source that fails at first is tried again, and one look serves many requests", async () => {
   const store = await storeOf({ "x/zarr.json": ARRAY, "x/c/0": "ab" });
   let [isDown, looks] = [true, 0];
