@@ -61,3 +61,14 @@ test("a group of many arrays costs a bounded number of reads, and links to each"
   expect(html.match(/href="\/browse\/m\/a\d+"/g)).to.have.length(150);
   expect(reads).to.be.below(50);
 });
+
+test("a group's page offers xarray only if its own arrays name their dimensions", async () => {
+  const store = new MemoryStore();
+  const array = { shape: [3], dataType: "uint8" };
+  await createArray(store, "named/a", { ...array, dimensionNames: ["x"] });
+  await createArray(store, "named/mixed/a", { ...array, dimensionNames: ["x"] });
+  await createArray(store, "named/mixed/b", array);
+  const request = serve(store);
+  expect(await textOf(request("/browse/m/named"))).to.include("open_zarr");
+  expect(await textOf(request("/browse/m/named/mixed"))).to.not.include("open_zarr");
+});

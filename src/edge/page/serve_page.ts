@@ -1,5 +1,5 @@
 import { describeArray, formatLabel } from "../../array/describe_array.ts";
-import { readTree } from "../../array/read_tree.ts";
+import { nodeOf, readTree } from "../../array/read_tree.ts";
 import type { ArrayMetadata, GroupMetadata } from "../../format/metadata.ts";
 import { type Target, visibleMounts } from "../access/authorize.ts";
 import type { Exchange } from "../exchange.ts";
@@ -58,8 +58,9 @@ async function folderContent(
   if (!group && tree.children.length === 0 && path !== "") throw absent(path);
   const members = treeList(tree, links) ?? markup`<p>There are no arrays or groups here.</p>`;
   if (!group) return members;
+  const nodes = tree.children.flatMap((child) => nodeOf(child) ?? []);
   return columns(
-    [members, snippets(links, path, group, path)],
+    [members, snippets(links, path, group, path, nodes)],
     [factList([["Format", `${formatLabel(group.format)} group`]]), attributeList(group.attributes)],
   );
 }

@@ -27,7 +27,8 @@ function snippetsFor(
   links: Links,
   path: string,
   node: NodeMetadata,
-  group?: string,
+  group: string | undefined,
+  members: readonly NodeMetadata[],
 ): [string, string][] {
   const v3 = links.url("v3", path);
   const { kind } = node;
@@ -38,7 +39,7 @@ function snippetsFor(
     ? `${links.url("slice", path)}?select=${corner}`
     : `${v3}/zarr.json`;
   const snippets = {
-    "xarray": group !== undefined && suitsXarray(node) &&
+    "xarray": group !== undefined && [node, ...members].every(suitsXarray) &&
       `import xarray as xr\n\nds = xr.open_zarr("${links.url("v3", group)}")`,
     "zarr-python": `import zarr\n\n${kind} = zarr.open_${kind}("${v3}", mode="r")`,
     "zarrita": `import * as zarr from "zarrita";\n\nconst store = new zarr.FetchStore("${v3}");\n` +
@@ -56,12 +57,19 @@ function copyable(name: string, text: string): Markup {
   return markup`<div class="snippet"><pre tabindex="0">${text}</pre><button type="button" aria-label="Copy: ${name}">Copy</button></div>`;
 }
 
-export function snippets(links: Links, path: string, node: NodeMetadata, group?: string): Markup {
+/** `members` are those of a group's own that are known. */
+export function snippets(
+  links: Links,
+  path: string,
+  node: NodeMetadata,
+  group?: string,
+  members: readonly NodeMetadata[] = [],
+): Markup {
   const urls = [["Zarr v3", "v3"], ["Zarr v2", "v2"], ["As stored", "raw"]]
     .map(([name, route]) =>
       markup`<small>${name}</small>${copyable(name, links.url(route, path))}`
     );
-  const clients = snippetsFor(links, path, node, group).map(([name, text]) =>
+  const clients = snippetsFor(links, path, node, group, members).map(([name, text]) =>
     markup`<details name="client"><summary>${name}</summary>${copyable(name, text)}</details>`
   );
   return markup`<h2>Open it</h2>${urls}${clients}`;
