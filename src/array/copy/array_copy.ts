@@ -10,7 +10,7 @@ import { ArrayWriter } from "../write/array_writer.ts";
 import { blockShape } from "./block_shape.ts";
 import { type Box, type Cell, cellBox, cellsOf, countCells, occupiedCells } from "./box.ts";
 import type { ArrayPlan } from "./plan_array.ts";
-import { encodedSource, type PlacedChunk, recodedChunks, storedChunks } from "./slab_chunks.ts";
+import { EncodedSource, type PlacedChunk, recodedChunks, storedChunks } from "./slab_chunks.ts";
 import type { Survey } from "./survey_array.ts";
 
 /** The decoded size of what is read at once, unless one chunk is larger. */
@@ -45,7 +45,7 @@ export class ArrayCopy {
   /** About how many bytes are held while a block is copied. */
   readonly weight: number;
   readonly #source: ChunkSource;
-  readonly #encoded: ChunkSource;
+  readonly #encoded: EncodedSource;
   readonly #target: ChunkSource;
   readonly #chunks: readonly ChunkEdges[];
   readonly #blocks: readonly ChunkEdges[];
@@ -58,7 +58,7 @@ export class ArrayCopy {
       plan.isVerbatim ? { ...handle, metadata: { ...handle.metadata, codecs: [] } } : handle;
     const source = this.#source = ChunkSource.of(seen(survey.handle));
     const target = this.#target = ChunkSource.of(seen({ ...destination, metadata: plan.target }));
-    this.#encoded = encodedSource(source.handle);
+    this.#encoded = new EncodedSource(source.handle);
     const { grid, shape } = plan.target;
     this.#chunks = target.layout?.chunkShape ?? grid;
     const [object, chunk] = [grid, this.#chunks].map(largestCell);

@@ -1,7 +1,7 @@
 import type { AbortOptions, Store } from "../../stores/store.ts";
 import { MissingRootError } from "../../stores/store_errors.ts";
 import { isRefusal } from "../load_node.ts";
-import { objectsBelow } from "../write/stored_objects.ts";
+import { objectsBelow } from "../stored_objects.ts";
 
 /** `objectsBelow`, for a folder that may not exist yet or a bucket that forbids listing. */
 export async function listObjects(

@@ -23,17 +23,24 @@ export interface PlacedChunk {
 }
 
 /** A source for `readParts` that hands over stored bytes in the place of elements, and has no codec. */
-export function encodedSource(handle: ArrayHandle): ChunkSource {
-  const withoutCodecs: Pick<ChunkSource, "prepare" | "decode"> = {
-    prepare: () => Promise.resolve(),
-    decode: (_key, shape, data, use) => use({ data, shape, strides: [] }),
-  };
-  return Object.assign(ChunkSource.of({ ...handle }), withoutCodecs);
+export class EncodedSource extends ChunkSource {
+  override prepare(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  override decode(
+    _key: string,
+    shape: readonly number[],
+    data: Uint8Array,
+    use: (chunk: Chunk) => void,
+  ): void {
+    use({ data, shape, strides: [] });
+  }
 }
 
-/** The chunks that an `encodedSource` stores within a box. */
+/** The chunks that an array stores within a box. */
 export async function storedChunks(
-  source: ChunkSource,
+  source: EncodedSource,
   box: Box,
   { signal }: AbortOptions,
 ): Promise<PlacedChunk[]> {

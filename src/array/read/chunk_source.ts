@@ -35,13 +35,14 @@ export class ChunkSource {
   /** The one pipeline of a regular grid, which saves a look-up for each chunk. */
   #pipeline: Pipeline | undefined;
 
+  /** The source that all reads through `handle` share. */
   static of(handle: ArrayHandle): ChunkSource {
     const source = sources.get(handle) ?? new ChunkSource(handle);
     sources.set(handle, source);
     return source;
   }
 
-  private constructor(readonly handle: ArrayHandle) {
+  constructor(readonly handle: ArrayHandle) {
     const { metadata, path: key, codecs } = handle;
     this.layout = shardLayoutOf(metadata, key);
     const chain = this.layout?.chunkCodecs ?? metadata.codecs;

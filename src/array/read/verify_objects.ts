@@ -1,11 +1,11 @@
 import { ZarrError } from "../../errors.ts";
 import { requireKnownDataType } from "../../format/data_type.ts";
-import { chunkOriginAt, chunkShapeAt, gridShape } from "../../format/grid.ts";
+import { chunkOriginAt, chunkShapeAt } from "../../format/grid.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
 import type { ArrayHandle } from "../handle.ts";
 import { resolveSelection } from "../selection/resolve_selection.ts";
 import { slice } from "../selection/selection.ts";
-import { possibleObjects } from "../write/stored_objects.ts";
+import { allObjects } from "../stored_objects.ts";
 import { ChunkSource } from "./chunk_source.ts";
 import { readParts } from "./read_parts.ts";
 
@@ -20,11 +20,7 @@ export async function verifyObjects(handle: ArrayHandle, verifier: Verifier): Pr
   requireKnownDataType(dataType, handle.path);
   const source = ChunkSource.of(handle);
   await source.prepare();
-  const counts = gridShape(grid, arrayShape);
-  // An array of no dimensions has one chunk, which lies in every corner of its grid.
-  const objects = counts.length === 0
-    ? [[]]
-    : await possibleObjects(handle, counts.map(() => 0), counts, {});
+  const objects = await allObjects(handle, {});
   await forEachConcurrently(objects, 8, async (coordinates) => {
     const [origin, shape] = [chunkOriginAt(grid, coordinates), chunkShapeAt(grid, coordinates)];
     const { region } = resolveSelection(

@@ -6,10 +6,10 @@ import { equalElement } from "../../format/scalar.ts";
 import { equalBytes } from "../../support/bytes.ts";
 import { copyStrided } from "../../support/copy_strided.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { possibleObjects } from "../stored_objects.ts";
 import type { ArrayWriter } from "./array_writer.ts";
 import { readNode } from "./read_node.ts";
 import { retryConflicts } from "./retry_conflicts.ts";
-import { possibleObjects } from "./stored_objects.ts";
 import { requireWritable } from "./writable_store.ts";
 import type { WriteOptions } from "./write_options.ts";
 

@@ -1,14 +1,13 @@
 import { UnsupportedError } from "../../errors.ts";
 import { chunkKey } from "../../format/chunk_key.ts";
-import { gridShape } from "../../format/grid.ts";
 import { METADATA_FILES } from "../../format/parse_node.ts";
 import { joinKey } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { allObjects, keysBelow } from "../stored_objects.ts";
 import { filesOf, type NodeHandle, readNode } from "./read_node.ts";
 import { removeFromConsolidated } from "./refresh_consolidated.ts";
 import { retryConflicts } from "./retry_conflicts.ts";
-import { keysBelow, possibleObjects } from "./stored_objects.ts";
 import { requireWritable } from "./writable_store.ts";
 import { concurrencyOf, type WriteOptions } from "./write_options.ts";
 
@@ -21,10 +20,7 @@ async function unlistedKeys(handle: NodeHandle, options: WriteOptions): Promise<
       key: path,
     });
   }
-  const counts = gridShape(metadata.grid, metadata.shape);
-  const objects = counts.length === 0
-    ? [[]]
-    : await possibleObjects({ ...handle, metadata }, counts.map(() => 0), counts, options);
+  const objects = await allObjects({ ...handle, metadata }, options);
   const chunks = Array.from(objects, (object) => chunkKey(metadata.keyEncoding, object));
   return [...chunks, ...filesOf(metadata)].map((name) => joinKey(path, name));
 }

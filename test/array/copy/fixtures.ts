@@ -1,4 +1,4 @@
-import { keysBelow } from "../../../src/array/write/stored_objects.ts";
+import { keysBelow } from "../../../src/array/stored_objects.ts";
 import { createArray, openArray } from "../../../src/mod.ts";
 import { MemoryStore } from "../../../src/stores/mod.ts";
 

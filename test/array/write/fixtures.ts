@@ -1,5 +1,5 @@
+import { keysBelow } from "../../../src/array/stored_objects.ts";
 import { createArray, openArray, StoreError } from "../../../src/mod.ts";
-import { keysBelow } from "../../../src/array/write/stored_objects.ts";
 import { MemoryStore } from "../../../src/stores/memory.ts";
 
 export const range = (length, from = 0) => Array.from({ length }, (_, i) => from + i);

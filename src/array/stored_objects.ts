@@ -1,11 +1,11 @@
-import { LimitError, UnsupportedError } from "../../errors.ts";
-import { parseChunkKey } from "../../format/chunk_key.ts";
-import { elementCount } from "../../format/data_type.ts";
-import { gridCoordinates } from "../../format/grid.ts";
-import { prefixOf } from "../../stores/keys.ts";
-import type { AbortOptions, Store } from "../../stores/store.ts";
-import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
-import type { ArrayHandle } from "../handle.ts";
+import { LimitError, UnsupportedError } from "../errors.ts";
+import { parseChunkKey } from "../format/chunk_key.ts";
+import { elementCount } from "../format/data_type.ts";
+import { gridCoordinates, gridShape } from "../format/grid.ts";
+import { prefixOf } from "../stores/keys.ts";
+import type { AbortOptions, Store } from "../stores/store.ts";
+import { forEachConcurrently } from "../support/for_each_concurrently.ts";
+import type { ArrayHandle } from "./handle.ts";
 
 const LISTINGS_AT_ONCE = 8;
 const MAX_UNLISTED_KEYS = 1_000_000;
@@ -83,7 +83,18 @@ export async function possibleObjects(
   }
   if (count <= MAX_UNLISTED_KEYS) return coordinatesBetween(corner, outer);
   throw new LimitError(
-    `Cannot change "${path}": the store cannot list, and ${count} keys are too many to try`,
+    `Cannot find the chunks of "${path}": the store cannot list, and ${count} keys are too many to try`,
     { key: path },
   );
+}
+
+/** All the objects of an array that may be stored. */
+export async function allObjects(
+  handle: ArrayHandle,
+  options: AbortOptions,
+): Promise<Iterable<number[]>> {
+  const counts = gridShape(handle.metadata.grid, handle.metadata.shape);
+  // An array of no dimensions has one chunk, which lies in every corner of its grid.
+  if (counts.length === 0) return [[]];
+  return await possibleObjects(handle, counts.map(() => 0), counts, options);
 }
