@@ -1,17 +1,17 @@
 import { Buffer } from "node:buffer";
+import { seededRandom } from "../../../bench/support/workload.ts";
 import { forEachConcurrently } from "../../../src/support/for_each_concurrently.ts";
 import { expect, test } from "../../harness/mod.ts";
 import { serveOn } from "../../harness/serve_on.ts";
 import { ARRAYS, DISTINCT_VERSIONS, startFaultyOrigin } from "./servers/faulty_origin.ts";
 import { cutByHeader } from "./servers/raw_origin.ts";
-import { randomFrom } from "./shards.ts";
 
 const REQUESTS = 10_400;
 const HANG_MILLISECONDS = 90_000;
 
 /** What a client asks for: a chunk through /v3 or /v2, or any range of a shard through /raw. */
 function* plannedRequests(seed) {
-  const random = randomFrom(seed);
+  const random = seededRandom(seed);
   const below = (limit) => Math.floor(random() * limit);
   const pick = (items) => items[below(items.length)];
   for (let n = 0; n < REQUESTS; n++) {

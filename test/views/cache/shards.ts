@@ -1,4 +1,5 @@
 // One-dimensional sharded arrays of bytes, laid out from the specification and not by our codecs.
+import { seededRandom } from "../../../bench/support/workload.ts";
 import { concat, utf8 } from "../../../src/support/bytes.ts";
 
 function crc32c(bytes) {
@@ -10,19 +11,8 @@ function crc32c(bytes) {
   return ~crc >>> 0;
 }
 
-/** Numbers in [0, 1) that depend only on `seed`. */
-export function randomFrom(seed) {
-  let state = Math.imul(seed + 1, 0x9e3779b1) || 1;
-  return () => {
-    state ^= state << 13;
-    state ^= state >>> 17;
-    state ^= state << 5;
-    return (state >>> 0) / 2 ** 32;
-  };
-}
-
 export function noise(seed, length) {
-  const random = randomFrom(seed);
+  const random = seededRandom(seed);
   const words = new Uint32Array(Math.ceil(length / 4));
   for (let i = 0; i < words.length; i++) words[i] = random() * 2 ** 32;
   return new Uint8Array(words.buffer, 0, length);

@@ -1,4 +1,5 @@
-import { arrayDocument, randomFrom, shardVersion } from "../shards.ts";
+import { seededRandom } from "../../../../bench/support/workload.ts";
+import { arrayDocument, shardVersion } from "../shards.ts";
 import { answer, message, startRawOrigin } from "./raw_origin.ts";
 
 /** A range over most of a shard of "long" is too long to buffer, and so streams. */
@@ -23,7 +24,7 @@ const FAULTS = {
 
 /** Serves the arrays below /tagged and, with no validators, /untagged. It rewrites them as it goes. */
 export async function startFaultyOrigin(seed) {
-  const random = randomFrom(seed);
+  const random = seededRandom(seed);
   const pick = (items) => items[Math.floor(random() * items.length)];
   const documents = new Map();
   const shards = new Map();
