@@ -2,6 +2,7 @@ import { Field } from "../format/field.ts";
 import type { JsonObject } from "../format/json_value.ts";
 import { checkMetadataSize, parseJson } from "../format/parse_json.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
+import { discard } from "../stores/stored_object.ts";
 
 /** Reads one metadata file, with the version that a conditional rewrite needs. */
 export async function readDocument(
@@ -14,7 +15,7 @@ export async function readDocument(
   try {
     checkMetadataSize(object.size, key);
   } catch (error) {
-    await object.body.cancel();
+    discard(object);
     throw error;
   }
   const json = parseJson(await object.bytes(), key);

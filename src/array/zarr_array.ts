@@ -1,7 +1,7 @@
 import { shardLayoutOf } from "../codecs/shard/shard_layout.ts";
 import { InvalidArgumentError } from "../errors.ts";
 import { type DataType, dataTypeLabel } from "../format/data_type.ts";
-import { chunkLength } from "../format/grid.ts";
+import { firstChunkShape } from "../format/grid.ts";
 import type { JsonObject, JsonValue } from "../format/json_value.ts";
 import type { ArrayMetadata, CodecSpec, Format } from "../format/metadata.ts";
 import { type Scalar, scalarOf } from "../format/scalar.ts";
@@ -107,14 +107,14 @@ export class ZarrArray<T extends DataTypeName = DataTypeName> {
   get chunkShape(): number[] {
     const { metadata, path, field } = this.#handle;
     const edges = shardLayoutOf(metadata, path)?.chunkShape ?? metadata.grid;
-    return [...edges.map((each) => chunkLength(each, 0)), ...field?.shape ?? []];
+    return [...firstChunkShape(edges), ...field?.shape ?? []];
   }
 
   /** The shape of a stored shard, or `undefined` where each chunk is stored on its own. */
   get shardShape(): number[] | undefined {
     const { metadata, path, field } = this.#handle;
     if (!shardLayoutOf(metadata, path)) return undefined;
-    return [...metadata.grid.map((each) => chunkLength(each, 0)), ...field?.shape ?? []];
+    return [...firstChunkShape(metadata.grid), ...field?.shape ?? []];
   }
 
   /** The value of elements that were never written. Where it is `null` they read as zero or empty. */

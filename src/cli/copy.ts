@@ -21,7 +21,7 @@ import { openDestinationArgument, withAbsolutePaths } from "./open_local.ts";
 import { unknownName } from "./parse_arguments.ts";
 import { printLine } from "./print.ts";
 import { withProgress } from "./progress.ts";
-import { openSource, SOURCE_FLAGS } from "./source_flags.ts";
+import { openNamedStore, SOURCE_FLAGS } from "./source_flags.ts";
 
 const COLLECT_BYTES = 32 * 2 ** 20;
 const FORMATS = ["3", "2", "n5"];
@@ -151,7 +151,7 @@ export const copy: Command = {
     }
     asUsage(() => refuseOverlap(placeOf(`${from}/${options.sourcePath ?? ""}`), to));
     const [source, destination] = [
-      await openSource(args),
+      await openNamedStore(args),
       openDestinationArgument(args.positionals[1]),
     ];
     let done = 0;

@@ -6,7 +6,7 @@ import { Sliced, withField } from "../edge/slice/sliced.ts";
 import { normalizePath } from "../stores/keys.ts";
 import { asUsage, type Command, UsageError } from "./command.ts";
 import { write } from "./print.ts";
-import { openSource, SOURCE_FLAGS } from "./source_flags.ts";
+import { openNamedStore, SOURCE_FLAGS } from "./source_flags.ts";
 
 export const get: Command = {
   usage: "SOURCE [PATH]",
@@ -27,7 +27,7 @@ export const get: Command = {
   ],
   async run(args): Promise<void> {
     const selection = asUsage(() => parseSelection(args.text("select") ?? ""));
-    const store = await openSource(args);
+    const store = await openNamedStore(args);
     const path = normalizePath(args.positionals[1] ?? "");
     const metadata = await loadNode(store, path, { kind: "array" });
     if (metadata?.kind !== "array") {

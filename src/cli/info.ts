@@ -15,7 +15,7 @@ import { stringifyJson } from "../format/stringify_json.ts";
 import type { Command } from "./command.ts";
 import { findNodes } from "./find_nodes.ts";
 import { printLine, write } from "./print.ts";
-import { openSource, SOURCE_FLAGS } from "./source_flags.ts";
+import { openNamedStore, SOURCE_FLAGS } from "./source_flags.ts";
 
 const LONGEST_ATTRIBUTE = 100;
 
@@ -93,7 +93,7 @@ export const info: Command = {
   },
   examples: ["info ./ocean.zarr", "info https://example.org/ocean.zarr temperature --json"],
   async run(args): Promise<void> {
-    const tree = await findNodes(await openSource(args), args);
+    const tree = await findNodes(await openNamedStore(args), args);
     if (tree.content instanceof ZarrError) throw tree.content;
     if (args.has("json")) return await write(`${stringifyJson(toJson(tree), 2)}\n`);
     for (const line of lines(tree)) await printLine(line);

@@ -8,6 +8,6 @@ export const SOURCE_FLAGS: Readonly<Record<string, Flag>> = {
 };
 
 /** The command's first argument, opened. */
-export function openSource(args: Arguments): Promise<Store> {
+export function openNamedStore(args: Arguments): Promise<Store> {
   return openSourceArgument(args.positionals[0], { allow: [...args.all("allow")] });
 }

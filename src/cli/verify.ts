@@ -6,7 +6,7 @@ import type { Command } from "./command.ts";
 import { findNodes } from "./find_nodes.ts";
 import { printLine } from "./print.ts";
 import { withProgress } from "./progress.ts";
-import { openSource, SOURCE_FLAGS } from "./source_flags.ts";
+import { openNamedStore, SOURCE_FLAGS } from "./source_flags.ts";
 
 export const verify: Command = {
   usage: "SOURCE [PATH]",
@@ -15,7 +15,7 @@ export const verify: Command = {
   flags: SOURCE_FLAGS,
   examples: ["verify ./ocean.zarr", "verify s3://bucket/ocean.zarr temperature"],
   async run(args): Promise<void> {
-    const store = await openSource(args);
+    const store = await openNamedStore(args);
     const top = await findNodes(store, args, { preferListing: true });
     let [arrays, chunks, problems] = [0, 0, 0];
     await withProgress("chunks", async (report, clear) => {

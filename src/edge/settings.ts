@@ -1,3 +1,4 @@
+import { isWorkerd } from "../support/is_workerd.ts";
 import { Lru } from "../support/lru.ts";
 import { MemoryBudget } from "../views/cache/memory_budget.ts";
 import { checkSecret, type Grant } from "./access/token.ts";
@@ -22,7 +23,7 @@ export function resolveSettings(
   { secret, cors = "*", cache = {}, log, limits = {} }: Omit<HandlerOptions, "mounts">,
 ): Settings {
   // Not wherever it exists: outside Deno Deploy, Deno's Cache API is an unbounded folder on disk.
-  const isShared = cache.shared ?? navigator.userAgent === "Cloudflare-Workers";
+  const isShared = cache.shared ?? isWorkerd();
   const memory = new MemoryBudget(cache.memoryBytes);
   const storage = isShared && typeof caches !== "undefined" ? caches : undefined;
 

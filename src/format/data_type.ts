@@ -105,6 +105,9 @@ export function fieldSize(field: StructField): number {
   return (itemSize(field.dataType) ?? 0) * elementCount(field.shape ?? []);
 }
 
+/** What an element whose size varies is taken to weigh before it is read. */
+export const VARIABLE_ELEMENT_BYTES = 64;
+
 /** The bytes in one element, or `undefined` where that varies or is not known. */
 export function itemSize(dataType: DataType): number | undefined {
   if ("lengthBytes" in dataType) return dataType.lengthBytes;

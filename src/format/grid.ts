@@ -76,6 +76,17 @@ export function chunkShapeAt(
   return grid.map((edges, axis) => chunkLength(edges, coordinates[axis]));
 }
 
+export function firstChunkShape(grid: readonly ChunkEdges[]): number[] {
+  return grid.map((edges) => chunkLength(edges, 0));
+}
+
+/** The longest edge along each dimension. */
+export function largestChunkShape(grid: readonly ChunkEdges[]): number[] {
+  return grid.map((edges) =>
+    typeof edges === "number" ? edges : edges.reduce((most, [length]) => Math.max(most, length), 1)
+  );
+}
+
 export function chunkOriginAt(
   grid: readonly ChunkEdges[],
   coordinates: readonly number[],
@@ -87,7 +98,7 @@ export function chunkOriginAt(
 export function regularChunkShape(grid: readonly ChunkEdges[]): number[] | undefined {
   const isEven = (edges: ChunkEdges): boolean =>
     typeof edges === "number" || edges.every(([length]) => length === edges[0][0]);
-  return grid.every(isEven) ? grid.map((edges) => chunkLength(edges, 0)) : undefined;
+  return grid.every(isEven) ? firstChunkShape(grid) : undefined;
 }
 
 /** Every coordinate of a grid with `counts` chunks along each dimension, in C order. */

@@ -1,5 +1,6 @@
 import { LimitError } from "../errors.ts";
 import type { Store } from "../stores/store.ts";
+import { discard } from "../stores/stored_object.ts";
 
 /** An object's bytes, unless it is absent or larger than `maxBytes`. */
 export async function readWhole(
@@ -10,7 +11,7 @@ export async function readWhole(
 ): Promise<Uint8Array | undefined> {
   const object = await store.get(key, { signal });
   if (!object || object.size <= maxBytes) return await object?.bytes();
-  await object.body.cancel();
+  discard(object);
   throw new LimitError(
     `Cannot read "${key}": it has ${object.size} bytes, and the limit is ${maxBytes}`,
     { key },

@@ -12,6 +12,7 @@ import {
   BufferedObject,
   checkConditions,
   checkRange,
+  discard,
   objectFromBytes,
   resolveRange,
 } from "../stores/stored_object.ts";
@@ -117,7 +118,7 @@ export class Snapshot implements Store {
         ? new BufferedObject(info, served.offset, object.buffer)
         : new StreamedObject(key, info, served, object.body);
     } catch (error) {
-      await object.body.cancel().catch(() => {});
+      discard(object);
       throw error;
     }
   }

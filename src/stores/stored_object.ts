@@ -1,8 +1,7 @@
 import { InvalidArgumentError, PreconditionError, UnsatisfiableRangeError } from "../errors.ts";
+import type { Span } from "../support/span.ts";
 import { readableStreamFrom } from "../support/streams.ts";
 import type { ByteRange, GetOptions, ObjectInfo, PutOptions, StoredObject } from "./store.ts";
-
-type Span = StoredObject["range"];
 
 export function checkRange(key: string, range: ByteRange): void {
   const numbers = "suffix" in range ? [range.suffix] : [range.offset, range.length ?? 0];
@@ -80,4 +79,10 @@ export function objectFromBytes(
   checkConditions(key, info, { ifMatch: options.ifMatch });
   const { offset, length } = resolveRange(key, options.range, whole.length);
   return new BufferedObject(info, offset, whole.subarray(offset, offset + length));
+}
+
+/** Lets go of a body that will not be read. A failure to do so must not hide the caller's own error. */
+export function discard(object: ObjectInfo | StoredObject | undefined): void {
+  if (!object || object instanceof BufferedObject || !("body" in object)) return;
+  object.body.cancel().catch(() => {});
 }

@@ -1,6 +1,11 @@
 import { joinShard } from "../../codecs/shard/shard_chunks.ts";
 import { elementCount } from "../../format/data_type.ts";
-import { chunkIndexOf, chunkOriginAt, regularChunkShape } from "../../format/grid.ts";
+import {
+  chunkIndexOf,
+  chunkOriginAt,
+  largestChunkShape,
+  regularChunkShape,
+} from "../../format/grid.ts";
 import type { ChunkEdges } from "../../format/metadata.ts";
 import type { AbortOptions } from "../../stores/store.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
@@ -25,12 +30,6 @@ export interface Output extends AbortOptions {
   readonly finished: ReadonlySet<string>;
   put(key: string, bytes: Uint8Array): Promise<void>;
   advance(chunks: number): void;
-}
-
-function largestCell(grid: readonly ChunkEdges[]): number[] {
-  return grid.map((edges) =>
-    typeof edges === "number" ? edges : edges.reduce((most, [length]) => Math.max(most, length), 1)
-  );
 }
 
 function cellAt(grid: readonly ChunkEdges[], origin: readonly number[]): number[] {
@@ -61,9 +60,9 @@ export class ArrayCopy {
     this.#encoded = new EncodedSource(source.handle);
     const { grid, shape } = plan.target;
     this.#chunks = target.layout?.chunkShape ?? grid;
-    const [object, chunk] = [grid, this.#chunks].map(largestCell);
+    const [object, chunk] = [grid, this.#chunks].map(largestChunkShape);
     // Whole source shards take one request each, but only chunks are decoded whole.
-    const sourceObject = largestCell(source.handle.metadata.grid);
+    const sourceObject = largestChunkShape(source.handle.metadata.grid);
     const sourceChunk = source.layout?.chunkShape ?? sourceObject;
     const read = plan.rewrap ? sourceObject : sourceChunk;
     const chunkWeight = Math.max(target.weightOf(chunk), MIN_CHUNK_WEIGHT);

@@ -1,5 +1,5 @@
 import { elementCount } from "../../format/data_type.ts";
-import { chunkShapeAt, regularChunkShape } from "../../format/grid.ts";
+import { firstChunkShape, regularChunkShape } from "../../format/grid.ts";
 import type { ArrayMetadata, ChunkEdges, Format } from "../../format/metadata.ts";
 import type { ArrayHandle } from "../handle.ts";
 import { ChunkSource } from "../read/chunk_source.ts";
@@ -34,7 +34,7 @@ function fitted(lengths: readonly number[], needed: readonly number[], few: numb
 }
 
 function firstShape({ grid }: ArrayMetadata): number[] {
-  return chunkShapeAt(grid, grid.map(() => 0));
+  return firstChunkShape(grid);
 }
 
 /** The chunks and shards of one array's copy. The source's stay wherever the options allow. */

@@ -1,7 +1,7 @@
 import { AlreadyExistsError, UnsupportedError } from "../../errors.ts";
 import { METADATA_FILES } from "../../format/parse_node.ts";
 import { joinKey, prefixOf } from "../../stores/keys.ts";
-import { MissingRootError } from "../../stores/store_errors.ts";
+import { unlessRootMissing } from "../../stores/store_errors.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
 import { loadNode } from "../load_node.ts";
 import { ancestorsOf } from "../write/ancestors_of.ts";
@@ -82,9 +82,7 @@ async function refuseArrayAbove(
   { destination: { store, path }, options }: CopyPlan,
 ): Promise<void> {
   for (const parent of ancestorsOf(path)) {
-    const node = await loadNode(store, parent, { signal: options.signal }).catch((error) => {
-      if (!(error instanceof MissingRootError)) throw error;
-    });
+    const node = await unlessRootMissing(loadNode(store, parent, { signal: options.signal }));
     if (node?.kind === "array") refuseCopy(`"/${parent}" is an array, which holds no nodes`);
   }
 }

@@ -2,7 +2,7 @@ import { createPipeline } from "../../codecs/pipeline.ts";
 import { MetadataError, UnsupportedError } from "../../errors.ts";
 import { codecId } from "../../format/codec_specs.ts";
 import { type DataType, itemSize, numericKind } from "../../format/data_type.ts";
-import { chunkShapeAt } from "../../format/grid.ts";
+import { firstChunkShape } from "../../format/grid.ts";
 import type { ArrayMetadata, CodecSpec } from "../../format/metadata.ts";
 import { portableFilters } from "../../format/numcodecs_filters.ts";
 import type { Location } from "../handle.ts";
@@ -25,7 +25,7 @@ function isLossless(codec: CodecSpec, dataType: DataType): boolean {
 /** Whether an unsharded array's codecs are available, and give back any values as they were. */
 export async function encodesExactly(array: ArrayMetadata, { codecs }: Location): Promise<boolean> {
   if (!array.codecs.every((codec) => isLossless(codec, array.dataType))) return false;
-  const shape = chunkShapeAt(array.grid, array.grid.map(() => 0));
+  const shape = firstChunkShape(array.grid);
   try {
     return !(await createPipeline(array.codecs, { ...array, shape }, { codecs })).decodeOnly;
   } catch (error) {

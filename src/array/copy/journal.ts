@@ -2,7 +2,7 @@ import { Field } from "../../format/field.ts";
 import { encodeDocument } from "../../format/stringify_json.ts";
 import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions } from "../../stores/store.ts";
-import { MissingRootError } from "../../stores/store_errors.ts";
+import { unlessRootMissing } from "../../stores/store_errors.ts";
 import type { Location } from "../handle.ts";
 import { readDocument } from "../read_document.ts";
 import { retryConflicts } from "../write/retry_conflicts.ts";
@@ -27,9 +27,7 @@ export async function readJournal(
   options: AbortOptions,
 ): Promise<Journal | undefined> {
   const key = journalKey(destination);
-  const stored = await readDocument(destination.store, key, options).catch((error) => {
-    if (!(error instanceof MissingRootError)) throw error;
-  });
+  const stored = await unlessRootMissing(readDocument(destination.store, key, options));
   if (!stored) return undefined;
   const root = new Field(stored.document, key);
   const texts = (name: string): string[] => root.member(name).items().map((item) => item.string());

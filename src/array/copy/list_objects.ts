@@ -1,5 +1,5 @@
 import type { AbortOptions, Store } from "../../stores/store.ts";
-import { MissingRootError } from "../../stores/store_errors.ts";
+import { unlessRootMissing } from "../../stores/store_errors.ts";
 import { isRefusal } from "../load_node.ts";
 import { objectsBelow } from "../stored_objects.ts";
 
@@ -10,9 +10,8 @@ export async function listObjects(
   options: AbortOptions,
 ): ReturnType<typeof objectsBelow> {
   try {
-    return await objectsBelow(store, path, options);
+    return await unlessRootMissing(objectsBelow(store, path, options), new Map());
   } catch (error) {
-    if (error instanceof MissingRootError) return new Map();
     if (!isRefusal(error)) throw error;
   }
 }

@@ -6,8 +6,8 @@ import type { ShardIndex } from "../../codecs/shard/shard_index.ts";
 import { type ShardLayout, shardLayoutOf } from "../../codecs/shard/shard_layout.ts";
 import { CorruptDataError } from "../../errors.ts";
 import { chunkKey } from "../../format/chunk_key.ts";
-import { elementCount, itemSize } from "../../format/data_type.ts";
-import { chunkLength, regularChunkShape } from "../../format/grid.ts";
+import { elementCount, itemSize, VARIABLE_ELEMENT_BYTES } from "../../format/data_type.ts";
+import { firstChunkShape, regularChunkShape } from "../../format/grid.ts";
 import { joinKey } from "../../stores/keys.ts";
 import type { ObjectInfo } from "../../stores/store.ts";
 import { Lru } from "../../support/lru.ts";
@@ -15,8 +15,6 @@ import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
 import type { ArrayHandle } from "../handle.ts";
 
 const INDEX_CACHE_BYTES = 4 * 2 ** 20;
-/** What an element of variable size is taken to weigh. */
-export const LIST_ENTRY_BYTES = 64;
 
 /** A shard's index, and the version of the object that it came from. */
 export interface VersionedIndex {
@@ -55,7 +53,7 @@ export class ChunkSource {
     const { grid } = this.handle.metadata;
     const shape = this.layout?.chunkShape ?? regularChunkShape(grid);
     if (shape) this.#pipeline ??= await this.#pipelineFor(shape);
-    else await this.#pipelineFor(grid.map((edges) => chunkLength(edges, 0)));
+    else await this.#pipelineFor(firstChunkShape(grid));
   }
 
   pipelineFor(shape: readonly number[]): MaybePromise<Pipeline> {
@@ -68,7 +66,7 @@ export class ChunkSource {
 
   /** About how many bytes a chunk or shard of this shape decodes to. */
   weightOf(shape: readonly number[]): number {
-    return elementCount(shape) * (this.#itemSize ?? LIST_ENTRY_BYTES);
+    return elementCount(shape) * (this.#itemSize ?? VARIABLE_ELEMENT_BYTES);
   }
 
   /** Refuses, before it is fetched, a chunk that no chain of codecs could have made so large. */

@@ -1,5 +1,6 @@
 import { PreconditionError, UnsatisfiableRangeError } from "../../errors.ts";
 import type { ByteRange, ObjectInfo, StoredObject } from "../../stores/store.ts";
+import { discard } from "../../stores/stored_object.ts";
 import type { PlannedRead } from "./planned_read.ts";
 
 export function versionOf({ size, etag, lastModified }: ObjectInfo): ObjectInfo {
@@ -32,6 +33,6 @@ export async function getPinned(
     if (!(error instanceof UnsatisfiableRangeError)) throw error;
   }
   if (object && isSameVersion(version, object)) return object;
-  await object?.body.cancel();
+  discard(object);
   throw changedError(key);
 }

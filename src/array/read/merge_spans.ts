@@ -1,4 +1,4 @@
-import type { Span } from "../../codecs/shard/shard_index.ts";
+import type { Span } from "../../support/span.ts";
 
 /** Reading this many unwanted bytes costs less than another request. */
 const MAX_GAP = 64 * 1024;

@@ -1,6 +1,6 @@
 import type { Chunk } from "../../codecs/codec.ts";
 import { type Elements, requireKnownDataType } from "../../format/data_type.ts";
-import { chunkIndexOf } from "../../format/grid.ts";
+import { chunkIndexOf, largestChunkShape } from "../../format/grid.ts";
 import type { ChunkEdges } from "../../format/metadata.ts";
 import { batches } from "../../support/batches.ts";
 import { type ArrayHandle, shapeOf } from "../handle.ts";
@@ -36,9 +36,7 @@ function weightOf(source: ChunkSource, shape: readonly number[]): number {
 function blockGrid(source: ChunkSource): readonly ChunkEdges[] {
   const { grid } = source.handle.metadata;
   if (!source.layout) return grid;
-  const block = grid.map((edges) =>
-    typeof edges === "number" ? edges : edges.reduce((most, [length]) => Math.max(most, length), 0)
-  );
+  const block = largestChunkShape(grid);
   if (weightOf(source, block) <= BATCH_BYTES) return grid;
   source.layout.chunkShape.forEach((edge, i) => {
     const fitting = Math.floor(block[i] / edge * BATCH_BYTES / weightOf(source, block));

@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from "../../errors.ts";
+import { discard } from "../../stores/stored_object.ts";
 import { delay } from "../../support/backoff.ts";
 import { describeValue } from "../../support/describe_value.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
@@ -23,7 +24,7 @@ function readChunk({ source, sink, budget, signal }: PlannedRead, part: Part): P
     try {
       source.checkStoredSize(key, part.shape, object.size);
     } catch (error) {
-      await object.body.cancel();
+      discard(object);
       throw error;
     }
     const bytes = await object.bytes();

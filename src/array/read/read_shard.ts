@@ -1,5 +1,6 @@
 import type { ShardLevel } from "../../codecs/shard/shard_level.ts";
 import { CorruptDataError, PreconditionError, StoreError } from "../../errors.ts";
+import { discard } from "../../stores/stored_object.ts";
 import { delay, jitteredBackoff } from "../../support/backoff.ts";
 import { equalBytes } from "../../support/bytes.ts";
 import { countParts } from "../selection/count_parts.ts";
@@ -22,7 +23,10 @@ function readWhole(walk: ShardWalk, wanted: Wanted): Promise<boolean> {
     const object = await source.handle.store.get(walk.key, { signal });
     if (!object) sink.absent(wanted.part, wanted.base);
     else if (object.size <= 2 * MAX_WHOLE_SHARD) await walk.fromBytes(wanted, await object.bytes());
-    else return object.body.cancel().then(() => false);
+    else {
+      discard(object);
+      return false;
+    }
     return true;
   });
 }

@@ -1,13 +1,17 @@
 import { widthOf } from "../../codecs/chunk.ts";
 import type { Chunk } from "../../codecs/codec.ts";
 import { LimitError } from "../../errors.ts";
-import { elementCount, type Elements, itemSize } from "../../format/data_type.ts";
+import {
+  elementCount,
+  type Elements,
+  itemSize,
+  VARIABLE_ELEMENT_BYTES,
+} from "../../format/data_type.ts";
 import { formatBytes } from "../../support/format_bytes.ts";
 import { type ArrayHandle, dataTypeOf } from "../handle.ts";
 import { readRegion } from "../selection/copy_region.ts";
 import type { Region } from "../selection/region.ts";
 import { isPaddedString } from "../values.ts";
-import { LIST_ENTRY_BYTES } from "./chunk_source.ts";
 
 const MAX_RESULT_BYTES = 2 ** 32;
 
@@ -16,7 +20,7 @@ function allocate(handle: ArrayHandle, shape: readonly number[]): Elements {
   const dataType = dataTypeOf(handle);
   const size = itemSize(dataType);
   const isList = size === undefined || isPaddedString(dataType);
-  const bytes = count * ((size ?? 0) + (isList ? LIST_ENTRY_BYTES : 0));
+  const bytes = count * ((size ?? 0) + (isList ? VARIABLE_ELEMENT_BYTES : 0));
   let cause: unknown;
   try {
     if (bytes <= MAX_RESULT_BYTES) {

@@ -1,10 +1,11 @@
-import type { ShardIndex, Span } from "../../codecs/shard/shard_index.ts";
+import type { ShardIndex } from "../../codecs/shard/shard_index.ts";
 import type { ShardLevel } from "../../codecs/shard/shard_level.ts";
 import { elementCount } from "../../format/data_type.ts";
 import type { ObjectInfo } from "../../stores/store.ts";
 import { batches } from "../../support/batches.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
 import type { MaybePromise } from "../../support/maybe_async.ts";
+import type { Span } from "../../support/span.ts";
 import { countParts } from "../selection/count_parts.ts";
 import { type Part, splitRegion } from "../selection/split_region.ts";
 import { getPinned } from "./get_pinned.ts";

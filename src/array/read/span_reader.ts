@@ -1,7 +1,7 @@
-import type { Span } from "../../codecs/shard/shard_index.ts";
 import { StoreError } from "../../errors.ts";
 import type { StoredObject } from "../../stores/store.ts";
 import { concat } from "../../support/bytes.ts";
+import type { Span } from "../../support/span.ts";
 
 /** Cuts spans, in order of offset, from a body as it arrives, and keeps only what is still needed. */
 export class SpanReader {

@@ -1,5 +1,4 @@
-import { elementCount, itemSize } from "../../format/data_type.ts";
-import { LIST_ENTRY_BYTES } from "../read/chunk_source.ts";
+import { elementCount, itemSize, VARIABLE_ELEMENT_BYTES } from "../../format/data_type.ts";
 import type { ArrayData, DataTypeName, ValuesByType } from "../values.ts";
 import { checkedShape } from "../write/change_shape.ts";
 import { checkedDataType } from "../write/checked_data_type.ts";
@@ -38,7 +37,7 @@ export function emptyArrayOptions(
   const frame = checkedShape(path, "frameShape", frameShape, 1);
   const checked = (name: string, shape: unknown): number[] | undefined =>
     shape === undefined ? undefined : checkedShape(path, name, shape, 1, frame.length + 1);
-  const elementBytes = itemSize(checkedDataType(path, options.dataType)) ?? LIST_ENTRY_BYTES;
+  const elementBytes = itemSize(checkedDataType(path, options.dataType)) ?? VARIABLE_ELEMENT_BYTES;
   const depth = Math.floor(LAYER_BYTES / (elementCount(frame) * elementBytes));
   const usual = depth > 1
     ? [Math.min(depth, MAX_USUAL_DEPTH), ...frame]

@@ -1,13 +1,17 @@
 import { UnsupportedError } from "../../errors.ts";
 import { defaultKeyEncoding } from "../../format/chunk_key.ts";
-import { type DataType, dataTypeLabel, itemSize } from "../../format/data_type.ts";
+import {
+  type DataType,
+  dataTypeLabel,
+  itemSize,
+  VARIABLE_ELEMENT_BYTES,
+} from "../../format/data_type.ts";
 import { zeroElement } from "../../format/fill_value.ts";
-import { chunkLength } from "../../format/grid.ts";
+import { firstChunkShape } from "../../format/grid.ts";
 import type { ArrayMetadata, ChunkEdges, ChunkKeyEncoding, Format } from "../../format/metadata.ts";
 import { elementOf } from "../../format/scalar.ts";
 import { NOT_A_TIME } from "../../format/time_unit.ts";
 import { describeValue } from "../../support/describe_value.ts";
-import { LIST_ENTRY_BYTES } from "../read/chunk_source.ts";
 import { checkedShape } from "./change_shape.ts";
 import { checkedDataType } from "./checked_data_type.ts";
 import { chooseCodecs, shardingCodec } from "./choose_codecs.ts";
@@ -80,7 +84,7 @@ export function arrayModel(path: string, options: CreateArrayOptions): ArrayMeta
   const format = checkCreateOptions(path, options, ARRAY_OPTIONS);
   const shape = checkedShape(path, "shape", options.shape, 0);
   const dataType = checkedDataType(path, options.dataType);
-  const weight = itemSize(dataType) ?? LIST_ENTRY_BYTES;
+  const weight = itemSize(dataType) ?? VARIABLE_ELEMENT_BYTES;
   const { chunkShape, shardShape } = options;
   let codecs = chooseCodecs(path, format, dataType, options);
   let grid: ChunkEdges[];
@@ -88,7 +92,7 @@ export function arrayModel(path: string, options: CreateArrayOptions): ArrayMeta
     grid = gridOf(path, "chunkShape", chunkShape ?? guessChunkShape(shape, weight), shape.length);
   } else if (format === 3) {
     grid = gridOf(path, "shardShape", shardShape, shape.length);
-    const inner = chunkShape ?? guessInnerShape(grid.map((edges) => chunkLength(edges, 0)), weight);
+    const inner = chunkShape ?? guessInnerShape(firstChunkShape(grid), weight);
     codecs = [shardingCodec(checkedShape(path, "chunkShape", inner, 1, shape.length), codecs)];
   } else {
     throw new UnsupportedError(`Cannot create "${path}": only Zarr v3 has shards`, { key: path });

@@ -2,7 +2,7 @@ import { chunkOf, copyOfChunk, filledElements, isAllFill, widthOf } from "../../
 import type { Chunk } from "../../codecs/codec.ts";
 import { joinShard, type ShardChunk, splitShard } from "../../codecs/shard/shard_chunks.ts";
 import { elementCount } from "../../format/data_type.ts";
-import { chunkShapeAt } from "../../format/grid.ts";
+import { chunkShapeAt, firstChunkShape } from "../../format/grid.ts";
 import type { ArrayMetadata } from "../../format/metadata.ts";
 import type { AbortOptions } from "../../stores/store.ts";
 import { andThen } from "../../support/maybe_async.ts";
@@ -49,7 +49,7 @@ export class ArrayWriter {
   /** How many objects to work on at once. */
   concurrency(options: WriteOptions): number {
     const { grid } = this.metadata;
-    const weight = this.source.weightOf(chunkShapeAt(grid, grid.map(() => 0)));
+    const weight = this.source.weightOf(firstChunkShape(grid));
     return Math.max(1, Math.min(concurrencyOf(options), Math.floor(WINDOW_BYTES / weight)));
   }
 

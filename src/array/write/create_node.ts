@@ -8,7 +8,7 @@ import { parseChunkKey } from "../../format/chunk_key.ts";
 import type { Format, GroupMetadata, NodeMetadata } from "../../format/metadata.ts";
 import { joinKey, prefixOf } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
-import { MissingRootError } from "../../stores/store_errors.ts";
+import { unlessRootMissing } from "../../stores/store_errors.ts";
 import { equalBytes } from "../../support/bytes.ts";
 import { isNodeError } from "../list_children.ts";
 import { loadNode } from "../load_node.ts";
@@ -37,10 +37,10 @@ async function occupantOf(
   { signal }: WriteOptions,
 ): Promise<NodeMetadata | ZarrError | undefined> {
   try {
-    return await loadNode(store, path, { signal });
+    return await unlessRootMissing(loadNode(store, path, { signal }));
   } catch (error) {
     if (isNodeError(error)) return error;
-    if (!(error instanceof MissingRootError)) throw error;
+    throw error;
   }
 }
 
@@ -96,10 +96,7 @@ async function makeRoom(
   if (occupant && !(occupant instanceof ZarrError)) {
     return deleteNode({ store, path, metadata: occupant }, options);
   }
-  const keys = await keysBelow(store, path, options).catch((error) => {
-    if (error instanceof MissingRootError) return [];
-    throw error;
-  });
+  const keys = await unlessRootMissing(keysBelow(store, path, options), []);
   if (occupant && !keys) {
     throw new UnsupportedError(
       `Cannot overwrite "${path}": its metadata cannot be read, and the store cannot list`,

@@ -1,4 +1,5 @@
 import { decodeBase64 } from "../../support/bytes.ts";
+import { isWorkerd } from "../../support/is_workerd.ts";
 import { KERNELS_BASE64 } from "./kernels_base64.ts";
 import { precompiled } from "./precompiled.ts";
 
@@ -14,7 +15,7 @@ function compile(): WebAssembly.Module | null {
 
 /** workerd compiles only while a worker starts. Other hosts can wait until there is need. */
 function compileIfStarting(): WebAssembly.Module | null | undefined {
-  return globalThis.navigator?.userAgent === "Cloudflare-Workers" ? compile() : undefined;
+  return isWorkerd() ? compile() : undefined;
 }
 
 let module = /* @__PURE__ */ compileIfStarting();

@@ -1,8 +1,4 @@
-/** A run of bytes in a stored object. */
-export interface Span {
-  readonly offset: number;
-  readonly length: number;
-}
+import type { Span } from "../../support/span.ts";
 
 /** Marks an entry with no chunk, in place of its offset. */
 export const EMPTY_ENTRY = -1;

@@ -2,10 +2,11 @@ import { LimitError, MetadataError } from "../../errors.ts";
 import { elementCount } from "../../format/data_type.ts";
 import { dataViewOf } from "../../support/bytes.ts";
 import { cStrides } from "../../support/c_strides.ts";
+import type { Span } from "../../support/span.ts";
 import { permute, unpermute } from "../axis_order.ts";
 import { MAX_SHARD_ENTRIES } from "../limits.ts";
 import { corruptIndex, type IndexFormat } from "./index_format.ts";
-import { EMPTY_ENTRY, ShardIndex, type Span } from "./shard_index.ts";
+import { EMPTY_ENTRY, ShardIndex } from "./shard_index.ts";
 import type { ShardSettings } from "./shard_settings.ts";
 
 const PAIR_SIZE = 16;

@@ -2,16 +2,13 @@
 import * as v from "valibot";
 import { InvalidArgumentError } from "../../errors.ts";
 import { describeValue } from "../../support/describe_value.ts";
+import { isCount } from "../../support/is_count.ts";
 
 export type Field<T> = v.GenericSchema<unknown, T>;
 
 /** A field whose message, as all messages here, is what was expected. */
 export function field<T>(expected: string, holds: (value: unknown) => boolean): Field<T> {
   return v.custom<T>(holds, expected) as Field<T>;
-}
-
-function isCount(value: unknown, least: number): boolean {
-  return Number.isSafeInteger(value) && value as number >= least;
 }
 
 export function count(least: number): Field<number> {

@@ -1,6 +1,6 @@
 import { StoreError, UnsatisfiableRangeError } from "../../errors.ts";
 import type { ByteRange, GetOptions, ObjectInfo, Store, StoredObject } from "../../stores/store.ts";
-import { BufferedObject } from "../../stores/stored_object.ts";
+import { BufferedObject, discard } from "../../stores/stored_object.ts";
 import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
 import type { Exchange, ResponseBody } from "../exchange.ts";
 import { bufferLimit } from "../http/exact_length.ts";
@@ -33,10 +33,6 @@ class ReadOptions implements GetOptions {
   get signal(): AbortSignal {
     return this.#request.signal;
   }
-}
-
-function discard(object: ObjectInfo | StoredObject): void {
-  if (!(object instanceof BufferedObject) && "body" in object) object.body.cancel().catch(() => {});
 }
 
 /** The object's info alone, if `error` is the caller's range and not a fault further down. */

@@ -1,6 +1,11 @@
 import { gridsOf } from "../../array/describe_array.ts";
-import { elementCount, itemSize, numericKind } from "../../format/data_type.ts";
-import { chunkLength } from "../../format/grid.ts";
+import {
+  elementCount,
+  itemSize,
+  numericKind,
+  VARIABLE_ELEMENT_BYTES,
+} from "../../format/data_type.ts";
+import { firstChunkShape } from "../../format/grid.ts";
 import type { ArrayMetadata } from "../../format/metadata.ts";
 import type { Settings } from "../settings.ts";
 
@@ -33,8 +38,8 @@ export function planView(metadata: ArrayMetadata, limits: Settings["limits"]): V
   const kind = !isPlot ? "table" : drawn.length === 2 ? "plane" : "line";
   const windows = shape.map((length, i) => Math.min(length, WINDOWS[kind][drawn.indexOf(i)] ?? 1));
 
-  const chunk = gridsOf(metadata).chunks.map((edges) => chunkLength(edges, 0));
-  const size = itemSize(dataType) ?? 64;
+  const chunk = firstChunkShape(gridsOf(metadata).chunks);
+  const size = itemSize(dataType) ?? VARIABLE_ELEMENT_BYTES;
   const affordable = MAX_DECODED_BYTES / (size * elementCount(chunk));
   const maxChunks = Math.min(MAX_CHUNKS, affordable, limits.sliceChunks / 4);
   const chunksAlong = (i: number): number => Math.ceil(windows[i] / chunk[i]);

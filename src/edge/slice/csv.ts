@@ -2,12 +2,12 @@ import { type DataType, elementCount, fieldSize, numericKind } from "../../forma
 import type { JsonValue } from "../../format/json_value.ts";
 import type { Scalar } from "../../format/scalar.ts";
 import { stringifyJson } from "../../format/stringify_json.ts";
+import { NOT_A_TIME } from "../../format/time_unit.ts";
 import { encodeBase64, utf8 } from "../../support/bytes.ts";
 import { isoTime } from "./iso_time.ts";
 import { type EncodedSlice, scalarsOf } from "./slice_format.ts";
 import type { Sliced } from "./sliced.ts";
 
-const NOT_A_TIME = -(2n ** 63n);
 const MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*";
 
 // Quotes do not stop a spreadsheet from running a formula, or from turning 007 and MARCH1 into a

@@ -5,6 +5,7 @@ import { StoreError } from "../../errors.ts";
 import { chunkKey } from "../../format/chunk_key.ts";
 import { joinKey } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
+import { discard } from "../../stores/stored_object.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
 import type { Sliced } from "./sliced.ts";
 
@@ -37,7 +38,7 @@ export function pinnedTo(store: Store, versions: Versions): Store {
     async get(key, options): ReturnType<Store["get"]> {
       const object = await store.get(key, options);
       if (!versions.has(key) || versions.get(key) === (object ? object.etag : null)) return object;
-      await object?.body.cancel();
+      discard(object);
       throw new StoreError(`"${key}" changed while it was being read`, { key, transient: true });
     },
   };

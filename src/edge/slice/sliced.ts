@@ -12,13 +12,12 @@ import {
   type Elements,
   itemSize,
   requireKnownDataType,
+  VARIABLE_ELEMENT_BYTES,
 } from "../../format/data_type.ts";
 import type { AbortOptions } from "../../stores/store.ts";
 
 /** What is held at once. A Worker has 128 MB for all its requests. */
 const SLAB_BYTES = 8 * 2 ** 20;
-/** What an element is taken to weigh before it is read, where its size varies. */
-const VARIABLE_SIZE = 64;
 /** Encoders work on this many bytes at a time, because text is many times larger. */
 const PIECE_BYTES = 2 ** 16;
 
@@ -66,7 +65,7 @@ export class Sliced {
       .filter((_, i) => typeof indices[i] !== "number");
     this.count = elementCount(shape);
     this.#axes = "axes" in region ? region.axes : [];
-    this.#size = itemSize(this.dataType) ?? VARIABLE_SIZE;
+    this.#size = itemSize(this.dataType) ?? VARIABLE_ELEMENT_BYTES;
     this.bytes = this.count * this.#size;
     this.isGuess = itemSize(this.dataType) === undefined;
   }

@@ -1,5 +1,6 @@
 import { parseJson } from "../../format/parse_json.ts";
 import { decodeBase64, utf8 } from "../../support/bytes.ts";
+import { isCount } from "../../support/is_count.ts";
 import {
   type InlineReference,
   malformed,
@@ -13,10 +14,6 @@ export const BASE64_MARK = "base64:";
 
 function shorten(json: string): string {
   return json.length > 80 ? `${json.slice(0, 80)}…` : json;
-}
-
-function isCount(value: unknown): value is number {
-  return Number.isSafeInteger(value) && value as number >= 0;
 }
 
 /** `range` is empty for a whole file, and otherwise an offset and a length. */

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, StoreError } from "../../errors.ts";
 import { joinKey, normalizePath } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
-import { MissingRootError } from "../../stores/store_errors.ts";
+import { unlessRootMissing } from "../../stores/store_errors.ts";
 import { delay, jitteredBackoff } from "../../support/backoff.ts";
 import { type Pointer, readPointer } from "./pointer.ts";
 
@@ -17,13 +17,8 @@ export class Destination {
     throw new InvalidArgumentError(`Cannot change references in a store that has no "${needs}"`);
   }
 
-  async pointer(signal?: AbortSignal): Promise<Pointer | undefined> {
-    try {
-      return await readPointer(this.store, this.path, signal);
-    } catch (error) {
-      if (error instanceof MissingRootError) return undefined;
-      throw error;
-    }
+  pointer(signal?: AbortSignal): Promise<Pointer | undefined> {
+    return unlessRootMissing(readPointer(this.store, this.path, signal));
   }
 
   put(name: string, bytes: Uint8Array, signal?: AbortSignal): Promise<void> {

@@ -10,7 +10,7 @@ const MAX_GAP = 32 * 1024;
 const MAX_PART = 2 * 2 ** 20;
 const MAX_MERGED = 8 * 2 ** 20;
 
-interface Span {
+interface Fetched {
   readonly info: ObjectInfo;
   readonly offset: number;
   readonly bytes: Uint8Array;
@@ -19,15 +19,15 @@ interface Span {
 interface Wish {
   readonly offset: number;
   readonly end: number;
-  read?: SharedWork<Span>;
+  read?: SharedWork<Fetched>;
 }
 
 function plan(target: Target, wishes: Wish[]): void {
-  let span: { offset: number; end: number; read: SharedWork<Span> } | undefined;
+  let span: { offset: number; end: number; read: SharedWork<Fetched> } | undefined;
   for (const wish of wishes.sort((a, b) => a.offset - b.offset)) {
     if (!span || wish.offset > span.end + MAX_GAP || wish.end - span.offset > MAX_MERGED) {
       const { offset, end } = wish;
-      const read = new SharedWork<Span>(async (signal) => {
+      const read = new SharedWork<Fetched>(async (signal) => {
         const object = await target.getReferenced({ offset, length: own.end - offset }, signal);
         const { size, etag, lastModified } = object;
         return { info: { size, etag, lastModified }, offset, bytes: await object.bytes() };

@@ -1,3 +1,4 @@
+import { isWorkerd } from "../../support/is_workerd.ts";
 import { type ByteSource, SMALL_BODY_BYTES, streamSource } from "../byte_source.ts";
 
 /** workerd's plain reader gives a few KiB at a time. Given a buffer, it gives all that has come. */
@@ -19,7 +20,7 @@ export function bodySource(stream: ReadableStream<Uint8Array> | null, length: nu
 }
 
 function fillingReader(stream: ReadableStream<Uint8Array>): ReadableStreamBYOBReader | undefined {
-  if (navigator.userAgent !== "Cloudflare-Workers") return undefined;
+  if (!isWorkerd()) return undefined;
   try {
     return stream.getReader({ mode: "byob" });
   } catch {

@@ -3,7 +3,7 @@ import { dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InvalidArgumentError, StoreError } from "../../errors.ts";
 import { checkKey } from "../keys.ts";
-import { MissingRootError } from "../store_errors.ts";
+import { MissingRootError, unlessRootMissing } from "../store_errors.ts";
 import { isMissing } from "./file_errors.ts";
 
 /** What the names of locks and unfinished writes start with. */
@@ -49,10 +49,7 @@ export class RootFolder {
 
   /** As `find`, for one who is about to make the root if it is missing. */
   findForWriter(path: string, key = path): Promise<string | undefined> {
-    return this.find(path, key).catch((error) => {
-      if (error instanceof MissingRootError) return undefined;
-      throw error;
-    });
+    return unlessRootMissing(this.find(path, key));
   }
 
   /** The real path of the folder that is to hold `key`, which is made if need be. */

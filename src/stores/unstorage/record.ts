@@ -1,6 +1,7 @@
 // The stored format, which docs/unstorage-format.md describes.
 import { CorruptDataError, UnsupportedError } from "../../errors.ts";
 import { concat, utf8 } from "../../support/bytes.ts";
+import { isCount } from "../../support/is_count.ts";
 
 const FORMAT = 1;
 const NEWLINE = 10;
@@ -55,8 +56,4 @@ function parseObject(bytes: Uint8Array): Record<string, unknown> {
   } catch {
     return {};
   }
-}
-
-function isCount(value: unknown): value is number {
-  return Number.isSafeInteger(value) && Number(value) >= 0;
 }

@@ -5,6 +5,7 @@ import {
   UnsatisfiableRangeError,
 } from "../../errors.ts";
 import type { AbortOptions, ObjectInfo, Store, StoredObject } from "../store.ts";
+import { discard } from "../stored_object.ts";
 
 /** One version of a zip file. A read of any other version throws `PreconditionError`. */
 export class ArchiveFile {
@@ -19,7 +20,7 @@ export class ArchiveFile {
       throw error instanceof UnsatisfiableRangeError ? this.changed() : error;
     });
     if (object && this.#isSame(object)) return object;
-    await object?.body.cancel();
+    discard(object);
     throw this.changed();
   }
 

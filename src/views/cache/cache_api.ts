@@ -1,6 +1,7 @@
 import { bytesOf, digestOf } from "../../support/bytes.ts";
+import type { Span } from "../../support/span.ts";
 import type { RequestScope } from "../source.ts";
-import { endOf, type Span } from "./spans.ts";
+import { endOf } from "./spans.ts";
 
 /** The part of the Cache API that is used. */
 export interface CacheLike {

@@ -1,10 +1,11 @@
 import type { ShardIndex } from "../../codecs/shard/shard_index.ts";
 import type { ShardLevel } from "../../codecs/shard/shard_level.ts";
 import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
+import type { Span } from "../../support/span.ts";
 import { detached } from "./memory_tier.ts";
 import type { Reading } from "./reading.ts";
 import type { Sharding } from "./sharding.ts";
-import type { Extent, Span } from "./spans.ts";
+import type { Extent } from "./spans.ts";
 
 /** A shard's index, as stored and as parsed. */
 export interface CachedIndex extends Extent {

@@ -1,9 +1,10 @@
 import type { ShardLevel } from "../../codecs/shard/shard_level.ts";
 import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
+import type { Span } from "../../support/span.ts";
 import { type CachedIndex, cachedIndex, type Cuts } from "./cached_index.ts";
 import type { Reading } from "./reading.ts";
 import { type Sharding, WHOLE_INNER_SHARD_BYTES } from "./sharding.ts";
-import { endOf, type Span } from "./spans.ts";
+import { endOf } from "./spans.ts";
 
 /**
  * The adjoining pieces of `shard` that `wanted` touches. A piece is a chunk, an index, a small

@@ -1,8 +1,9 @@
 import { Lru } from "../../support/lru.ts";
+import type { Span } from "../../support/span.ts";
 import type { RequestScope } from "../source.ts";
 import type { CacheApi } from "./cache_api.ts";
 import { decodeSpans, encodeSpans } from "./shared_records.ts";
-import { endOf, type Span } from "./spans.ts";
+import { endOf } from "./spans.ts";
 import type { Version } from "./version.ts";
 
 const MOST_LISTED = 1024;

@@ -1,5 +1,5 @@
+import type { Span } from "../../support/span.ts";
 import type { MemoryBudget } from "./memory_budget.ts";
-import type { Span } from "./spans.ts";
 import type { Version } from "./version.ts";
 
 /** What the objects around an entry's bytes take. */

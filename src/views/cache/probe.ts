@@ -1,4 +1,5 @@
 import type { ByteRange, StoredObject } from "../../stores/store.ts";
+import { discard } from "../../stores/stored_object.ts";
 import { digestOf } from "../../support/bytes.ts";
 import type { Extent } from "./spans.ts";
 import { type Version, versionOf } from "./version.ts";
@@ -18,10 +19,6 @@ export interface Sighting {
   readonly extent?: Extent;
   /** A response that there is no room to hold, still unread. */
   readonly opened?: StoredObject;
-}
-
-export function discard(object: StoredObject | undefined): void {
-  object?.body.cancel().catch(() => {});
 }
 
 /** Asks the origin which version of `key` it has, and caches the answer. */

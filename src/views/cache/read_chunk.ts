@@ -4,13 +4,13 @@ import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions, GetOptions, ObjectInfo, StoredObject } from "../../stores/store.ts";
 import { checkConditions, objectFromBytes, resolveRange } from "../../stores/stored_object.ts";
 import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
+import type { Span } from "../../support/span.ts";
 import type { LocatedArray } from "../source.ts";
 import { cachedIndex } from "./cached_index.ts";
 import { readUntaggedChunk } from "./read_untagged_chunk.ts";
 import type { Reading } from "./reading.ts";
 import { servePieces } from "./serve_pieces.ts";
 import { type Sharding, WHOLE_INNER_SHARD_BYTES } from "./sharding.ts";
-import type { Span } from "./spans.ts";
 import type { Visit } from "./visit.ts";
 import { withVersion } from "./with_version.ts";
 

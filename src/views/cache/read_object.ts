@@ -2,12 +2,12 @@ import { CorruptDataError, UnsatisfiableRangeError } from "../../errors.ts";
 import type { GetOptions, StoredObject } from "../../stores/store.ts";
 import { checkConditions, checkRange, resolveRange } from "../../stores/stored_object.ts";
 import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
+import type { Span } from "../../support/span.ts";
 import { cutRange } from "./cut_range.ts";
 import type { FirstRead } from "./probe.ts";
 import type { Reading } from "./reading.ts";
 import type { RecognisedShard } from "./recognise_shard.ts";
 import { passBy, servePieces } from "./serve_pieces.ts";
-import type { Span } from "./spans.ts";
 import type { Visit } from "./visit.ts";
 import { HEAD, withVersion } from "./with_version.ts";
 

@@ -1,10 +1,10 @@
 import { UnsatisfiableRangeError } from "../../errors.ts";
 import type { ObjectInfo, StoredObject } from "../../stores/store.ts";
+import { discard } from "../../stores/stored_object.ts";
 import { digestOf } from "../../support/bytes.ts";
+import type { Span } from "../../support/span.ts";
 import type { Steps } from "./read_chunk.ts";
 import type { Reading } from "./reading.ts";
-import { discard } from "./probe.ts";
-import type { Span } from "./spans.ts";
 import { VersionChanged } from "./version.ts";
 
 /**

@@ -1,9 +1,11 @@
 import { PreconditionError, UnsatisfiableRangeError } from "../../errors.ts";
 import type { AbortOptions, ObjectInfo, StoredObject } from "../../stores/store.ts";
+import { discard } from "../../stores/stored_object.ts";
 import { digestOf } from "../../support/bytes.ts";
 import type { MaybePromise } from "../../support/maybe_async.ts";
-import { discard, type Sighting } from "./probe.ts";
-import { cutFrom, type Extent, mergeSpans, type Span } from "./spans.ts";
+import type { Span } from "../../support/span.ts";
+import type { Sighting } from "./probe.ts";
+import { cutFrom, type Extent, mergeSpans } from "./spans.ts";
 import { type Version, VersionChanged } from "./version.ts";
 import type { Visit } from "./visit.ts";
 

@@ -2,16 +2,9 @@ import type { ObjectInfo, StoredObject } from "../../stores/store.ts";
 import { BufferedObject } from "../../stores/stored_object.ts";
 import { StreamedObject } from "../../stores/streamed_object.ts";
 import type { MaybePromise } from "../../support/maybe_async.ts";
+import type { Span } from "../../support/span.ts";
 import type { Reading } from "./reading.ts";
-import {
-  coverOf,
-  cutFrom,
-  type Extent,
-  intersection,
-  joinWithin,
-  type Span,
-  WINDOW_BYTES,
-} from "./spans.ts";
+import { coverOf, cutFrom, type Extent, intersection, joinWithin, WINDOW_BYTES } from "./spans.ts";
 import { streamPieces } from "./stream_pieces.ts";
 
 /** What a response says that it is: bytes from `offset` of an object described by `info`. */

@@ -1,6 +1,6 @@
 // The two small documents of the shared tier. Whatever does not parse as one is a miss.
 import { utf8 } from "../../support/bytes.ts";
-import type { Span } from "./spans.ts";
+import type { Span } from "../../support/span.ts";
 import type { VersionRecord } from "./version.ts";
 
 function parseList(bytes: Uint8Array | undefined): unknown[] {

@@ -1,10 +1,11 @@
 import { concat } from "../../support/bytes.ts";
 import { Lru } from "../../support/lru.ts";
+import type { Span } from "../../support/span.ts";
 import type { RequestScope } from "../source.ts";
 import { CacheApi, type CacheApiOptions } from "./cache_api.ts";
 import { ExtentDirectory } from "./extent_directory.ts";
 import { decodeVersion, encodeVersion } from "./shared_records.ts";
-import { contains, coverOf, endOf, type Extent, type Span, WINDOW_BYTES } from "./spans.ts";
+import { contains, coverOf, endOf, type Extent, WINDOW_BYTES } from "./spans.ts";
 import type { Version, VersionRecord } from "./version.ts";
 
 /** Up to this many pieces that the directory does not list are looked for all the same. */

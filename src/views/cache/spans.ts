@@ -1,7 +1,5 @@
-import type { Span } from "../../codecs/shard/shard_index.ts";
 import { concat } from "../../support/bytes.ts";
-
-export type { Span };
+import type { Span } from "../../support/span.ts";
 
 /** Bytes of an object, and where in it they start. */
 export interface Extent {

@@ -1,7 +1,8 @@
 import { StoreError } from "../../errors.ts";
 import type { ByteSource } from "../../stores/byte_source.ts";
+import type { Span } from "../../support/span.ts";
 import type { Reading } from "./reading.ts";
-import { coverOf, cutFrom, joinWithin, type Span, windowsOf } from "./spans.ts";
+import { coverOf, cutFrom, joinWithin, windowsOf } from "./spans.ts";
 import { VersionChanged } from "./version.ts";
 
 /**

@@ -1,3 +1,4 @@
+import type { Span } from "../../support/span.ts";
 import type { RequestScope } from "../source.ts";
 import type { CacheApiOptions } from "./cache_api.ts";
 import type { FillBudget } from "./fill_budget.ts";
@@ -5,7 +6,7 @@ import type { Freshness } from "./freshness.ts";
 import type { MemoryBudget } from "./memory_budget.ts";
 import { MemoryTier } from "./memory_tier.ts";
 import { SharedTier } from "./shared_tier.ts";
-import { cutFrom, type Extent, type Span, WINDOW_BYTES } from "./spans.ts";
+import { cutFrom, type Extent, WINDOW_BYTES } from "./spans.ts";
 import { type Version, versionOf } from "./version.ts";
 
 /** Lets `work` run on after the response where the runtime allows it, and else waits for it. */

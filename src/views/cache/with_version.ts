@@ -6,8 +6,9 @@ import {
 } from "../../errors.ts";
 import { checkKey } from "../../stores/keys.ts";
 import type { AbortOptions, StoredObject } from "../../stores/store.ts";
+import { discard } from "../../stores/stored_object.ts";
 import type { MaybePromise } from "../../support/maybe_async.ts";
-import { discard, type FirstRead, probe, type Sighting } from "./probe.ts";
+import { type FirstRead, probe, type Sighting } from "./probe.ts";
 import { Reading } from "./reading.ts";
 import { isPinned, type Version, VersionChanged } from "./version.ts";
 import type { Visit } from "./visit.ts";

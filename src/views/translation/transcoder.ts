@@ -3,7 +3,7 @@ import { type ChunkPipelines, chunkPipelines } from "../../codecs/chunk_pipeline
 import type { CodecRegistry } from "../../codecs/codec.ts";
 import { LimitError, MetadataError, UnsupportedError } from "../../errors.ts";
 import { elementCount } from "../../format/data_type.ts";
-import { chunkShapeAt } from "../../format/grid.ts";
+import { chunkShapeAt, firstChunkShape } from "../../format/grid.ts";
 import type { ArrayMetadata } from "../../format/metadata.ts";
 import { type Content, contentOf } from "./content.ts";
 
@@ -26,7 +26,7 @@ export class Transcoder {
     this.#stored = stored;
     this.#decoders = chunkPipelines(stored.codecs, stored, options);
     this.#encoders = chunkPipelines(shown.codecs, shown, options);
-    this.#firstShape = chunkShapeAt(stored.grid, stored.grid.map(() => 0));
+    this.#firstShape = firstChunkShape(stored.grid);
   }
 
   /** Throws, with the reason, unless stored chunks can be decoded. */

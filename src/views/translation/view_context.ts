@@ -1,4 +1,5 @@
 import type { CodecRegistry } from "../../codecs/codec.ts";
+import { isWorkerd } from "../../support/is_workerd.ts";
 import type { Source } from "../source.ts";
 
 /** What a view shows, and as what. */
@@ -10,7 +11,7 @@ export interface ViewContext {
 
 /** The origin reads that one answer may take. Workers end a request at a thousand. */
 export function readBudget(): number {
-  return globalThis.navigator?.userAgent === "Cloudflare-Workers" ? 900 : 20_000;
+  return isWorkerd() ? 900 : 20_000;
 }
 
 /** How many of a folder's entries are looked up at once. */
