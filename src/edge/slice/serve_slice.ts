@@ -1,9 +1,14 @@
+import { gridsOf } from "../../array/describe_array.ts";
+import type { ArrayHandle } from "../../array/handle.ts";
 import { countChunks } from "../../array/read/count_chunks.ts";
 import { parseSelection } from "../../array/selection/parse_selection.ts";
 import { InvalidArgumentError, LimitError } from "../../errors.ts";
+import { elementCount, itemSize, VARIABLE_ELEMENT_BYTES } from "../../format/data_type.ts";
+import { largestChunkShape } from "../../format/grid.ts";
 import { stringifyJson } from "../../format/stringify_json.ts";
 import { concat, digestOf } from "../../support/bytes.ts";
 import { formatBytes } from "../../support/format_bytes.ts";
+import { isWorkerd } from "../../support/is_workerd.ts";
 import { readableStreamFrom } from "../../support/streams.ts";
 import { VERSION } from "../../support/version.ts";
 import type { Target } from "../access/authorize.ts";
@@ -19,6 +24,8 @@ import { Sliced, withField } from "./sliced.ts";
 const PARAMETERS = ["select", "format", "field", "min", "max", "colormap"];
 /** An answer up to this size is made whole before it is sent, so any fault gets its status. */
 const BUFFER_BYTES = 4 * 2 ** 20;
+/** A chunk is decoded whole, and a Worker has 128 MB for all its requests. */
+const WORKER_CHUNK_BYTES = 32 * 2 ** 20;
 
 /** A misspelled `select` would otherwise return the whole array. */
 function checkParameters(query: URLSearchParams): void {
@@ -32,6 +39,17 @@ function checkParameters(query: URLSearchParams): void {
 
 function tooLarge({ handle: { path } }: Sliced, reason: string): LimitError {
   return new LimitError(`Cannot slice "${path}": ${reason}. Select less`, { key: path });
+}
+
+function checkChunkFitsWorker({ metadata, path }: ArrayHandle): void {
+  const elements = elementCount(largestChunkShape(gridsOf(metadata).chunks));
+  const bytes = elements * (itemSize(metadata.dataType) ?? VARIABLE_ELEMENT_BYTES);
+  if (bytes <= WORKER_CHUNK_BYTES) return;
+  const [size, limit] = [bytes, WORKER_CHUNK_BYTES].map(formatBytes);
+  throw new LimitError(
+    `Cannot slice "${path}": one chunk decodes to ${size}, and the limit on Workers is ${limit}`,
+    { key: path },
+  );
 }
 
 function checkLimits(sliced: Sliced, { sliceBytes, sliceChunks }: Settings["limits"]): void {
@@ -100,6 +118,7 @@ export async function serveSlice(exchange: Exchange, { source, path }: Target): 
     parameter("field"),
   );
   const sliced = new Sliced(handle, selection, { signal });
+  if (isWorkerd()) checkChunkFitsWorker(handle);
   checkLimits(sliced, limits);
   const encoded = encodeSlice(sliced, parameter);
 

@@ -5,7 +5,7 @@ import { isoTime } from "../../../src/edge/slice/iso_time.ts";
 import { createArray, createGroup, slice, StoreError } from "../../../src/mod.ts";
 import { MemoryStore } from "../../../src/stores/mod.ts";
 import { equalBytes, utf8 } from "../../../src/support/bytes.ts";
-import { expect, rejects, test } from "../../harness/mod.ts";
+import { expect, rejects, runtime, test } from "../../harness/mod.ts";
 import { altered, bearer, problem, serve, textOf, tokenFor } from "../fixtures.ts";
 
 async function stored(dataType, shape, data, options = {}) {
@@ -139,6 +139,27 @@ test("a selection past a limit is 413 before any chunk is read", async () => {
 
   const long = await stored("string", [1], ["x".repeat(2000)]);
   await problem(serve(long.store, {}, { limits: { sliceBytes: 1000 } })("/slice/m/a"), 413);
+});
+
+test("on Workers alone, a chunk that decodes to over 32 MiB is 413 before it is read", async () => {
+  const limit = 2 ** 24;
+  for (
+    const [layout, isTooLarge] of [
+      [{ chunkShape: [limit] }, false],
+      [{ chunkShape: [limit + 1] }, true],
+      [{ chunkShape: [limit], shardShape: [2 * limit] }, false],
+    ]
+  ) {
+    const { store } = await stored("int16", [2 * limit], undefined, layout);
+    const keys = [];
+    const noting = (method) => (key, options) => (keys.push(key), store[method](key, options));
+    const watched = altered(store, { get: noting("get"), head: noting("head") });
+    const response = serve(watched)("/slice/m/a?select=:1");
+    if (isTooLarge && runtime === "workerd") {
+      expect((await problem(response, 413)).detail).to.include("on Workers is 32");
+      expect(keys).to.eql(["a/zarr.json"]);
+    } else expect(JSON.parse(await textOf(response)).data).to.eql([0]);
+  }
 });
 
 test("the ETag follows the values and the request", async () => {
