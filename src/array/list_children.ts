@@ -1,11 +1,10 @@
 import { MetadataError, UnsupportedError, type ZarrError } from "../errors.ts";
 import { type Consolidated, parseConsolidated } from "../format/consolidated.ts";
-import { escapesFolder } from "../format/field.ts";
 import type { GroupMetadata, NodeMetadata } from "../format/metadata.ts";
 import { parseNode } from "../format/parse_node.ts";
-import { joinKey } from "../stores/keys.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
 import { forEachConcurrently } from "../support/for_each_concurrently.ts";
+import { isKey, joinKey, nameOf } from "../support/keys.ts";
 import { loadNode } from "./load_node.ts";
 
 const CONCURRENCY = 16;
@@ -39,8 +38,8 @@ export async function* folderNames(
     );
   }
   for await (const { key, kind } of store.list(path, { signal })) {
-    const name = key.slice(key.lastIndexOf("/") + 1);
-    if (kind === "prefix" && !escapesFolder(name)) yield name;
+    const name = nameOf(key);
+    if (kind === "prefix" && isKey(name)) yield name;
   }
 }
 

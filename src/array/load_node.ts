@@ -6,8 +6,8 @@ import type { Documents, Format, NodeMetadata } from "../format/metadata.ts";
 import { isDataset } from "../format/n5/parse_n5.ts";
 import { parseNode } from "../format/parse_node.ts";
 import { refuseDraftLayout } from "../format/v3/parse_v3.ts";
-import { joinKey } from "../stores/keys.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
+import { ancestorsOf, joinKey } from "../support/keys.ts";
 import { readDocument } from "./read_document.ts";
 
 type Readable = Pick<Store, "get" | "list">;
@@ -97,10 +97,9 @@ async function isBareN5Group(
   const isN5 = options.format === "n5";
   if (!isN5 && (options.format || path === "")) return false;
   if (!await hasKeysBelow(store, path, options)) return false;
-  const names = path === "" ? [] : path.split("/");
   const ancestors = await Promise.all(
-    names.map((_, depth) =>
-      readDocument(store, joinKey(...names.slice(0, depth), "attributes.json"), options)
+    ancestorsOf(path).map((above) =>
+      readDocument(store, joinKey(above, "attributes.json"), options)
     ),
   );
   const nearest = ancestors.findLast((ancestor) => ancestor);

@@ -1,9 +1,9 @@
 import type { CodecRegistry } from "../codecs/codec.ts";
 import { InvalidArgumentError } from "../errors.ts";
 import type { Format, NodeMetadata } from "../format/metadata.ts";
-import { normalizePath } from "../stores/keys.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
 import { describeValue } from "../support/describe_value.ts";
+import { normalizePath } from "../support/keys.ts";
 import type { Location } from "./handle.ts";
 import { loadNode } from "./load_node.ts";
 import { requireNode } from "./require_node.ts";

@@ -2,9 +2,9 @@ import { UnsupportedError, ZarrError } from "../errors.ts";
 import { type Consolidated, consolidatedBelow, parseConsolidated } from "../format/consolidated.ts";
 import type { NodeMetadata } from "../format/metadata.ts";
 import { parseNode } from "../format/parse_node.ts";
-import { joinKey } from "../stores/keys.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
 import { forEachConcurrently } from "../support/for_each_concurrently.ts";
+import { joinKey, nameOf } from "../support/keys.ts";
 import { folderNames, isNodeError } from "./list_children.ts";
 import { isRefusal, loadNode } from "./load_node.ts";
 
@@ -100,7 +100,7 @@ export async function readTree(
   }
 
   const top: Tree = {
-    name: path.slice(path.lastIndexOf("/") + 1),
+    name: nameOf(path),
     path,
     content: "unread",
     children: [],

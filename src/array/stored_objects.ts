@@ -2,9 +2,9 @@ import { LimitError, UnsupportedError } from "../errors.ts";
 import { parseChunkKey } from "../format/chunk_key.ts";
 import { elementCount } from "../format/data_type.ts";
 import { gridCoordinates, gridShape } from "../format/grid.ts";
-import { prefixOf } from "../stores/keys.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
 import { forEachConcurrently } from "../support/for_each_concurrently.ts";
+import { prefixOf } from "../support/keys.ts";
 import type { ArrayHandle } from "./handle.ts";
 
 const LISTINGS_AT_ONCE = 8;

@@ -3,8 +3,8 @@ import { type Consolidated, consolidatedBelow, parseConsolidated } from "../form
 import type { JsonObject, JsonValue } from "../format/json_value.ts";
 import type { ArrayMetadata, Format, GroupMetadata, NodeMetadata } from "../format/metadata.ts";
 import { parseNode } from "../format/parse_node.ts";
-import { joinKey, normalizePath } from "../stores/keys.ts";
 import type { AbortOptions } from "../stores/store.ts";
+import { joinKey, normalizePath } from "../support/keys.ts";
 import type { ArrayHandle, GroupHandle } from "./handle.ts";
 import { listChildren } from "./list_children.ts";
 import { loadNode } from "./load_node.ts";

@@ -1,7 +1,7 @@
 import { flatten, readTree, type Tree, type TreeOptions } from "../array/read_tree.ts";
 import { NotFoundError } from "../errors.ts";
-import { normalizePath } from "../stores/keys.ts";
 import type { Store } from "../stores/store.ts";
+import { normalizePath } from "../support/keys.ts";
 import type { Arguments } from "./command.ts";
 
 /** The tree at a command's `SOURCE [PATH]`, which must hold something. */

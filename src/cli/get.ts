@@ -3,7 +3,7 @@ import { loadNode } from "../array/load_node.ts";
 import { parseSelection } from "../array/selection/parse_selection.ts";
 import { encodeSlice } from "../edge/slice/encode_slice.ts";
 import { Sliced, withField } from "../edge/slice/sliced.ts";
-import { normalizePath } from "../stores/keys.ts";
+import { normalizePath } from "../support/keys.ts";
 import { asUsage, type Command, UsageError } from "./command.ts";
 import { write } from "./print.ts";
 import { openNamedStore, SOURCE_FLAGS } from "./source_flags.ts";

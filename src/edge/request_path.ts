@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from "../errors.ts";
+import { encodePath } from "../support/percent_encoding.ts";
 
 export interface RequestPath {
   readonly origin: string;
@@ -8,10 +9,6 @@ export interface RequestPath {
   readonly path: string;
   /** The query, without its `?`. */
   readonly search: string;
-}
-
-export function encodePath(path: string): string {
-  return path.split("/").map(encodeURIComponent).join("/");
 }
 
 export function decodePath(path: string): string {

@@ -1,4 +1,5 @@
 import type { Store } from "../stores/store.ts";
+import { nameOf } from "../support/keys.ts";
 import type { Source } from "../views/source.ts";
 import { TranslatingView } from "../views/translating_view.ts";
 import type { Target } from "./access/authorize.ts";
@@ -25,7 +26,7 @@ function through(view: View, target: Target): ViewTarget {
 
 /** Relative, so that it holds behind any prefix. */
 function redirectToFolder(exchange: Exchange): Response {
-  const name = exchange.path.slice(exchange.path.lastIndexOf("/") + 1);
+  const name = nameOf(exchange.path);
   return exchange.respond(301, "", {
     "location": `./${name}/`,
     "cache-control": exchange.cacheControl(60),

@@ -1,5 +1,6 @@
 import { UnsupportedError } from "../errors.ts";
-import { documentKey, escapesFolder, Field } from "./field.ts";
+import { isKey, joinKey } from "../support/keys.ts";
+import { Field } from "./field.ts";
 import type { JsonObject } from "./json_value.ts";
 import { mergeJson, omitJson } from "./merge_json.ts";
 import type { Documents, GroupMetadata } from "./metadata.ts";
@@ -13,7 +14,7 @@ const parsed = new WeakMap<GroupMetadata, Consolidated | undefined>();
 
 function* entriesOf(metadata: Field): Generator<[string, Field]> {
   for (const name of Object.keys(metadata.object())) {
-    if (escapesFolder(name)) {
+    if (!isKey(name)) {
       new Field(name, metadata.key, metadata.name).invalid("keyed by paths inside the group");
     }
     yield [name, metadata.member(name)];
@@ -34,7 +35,7 @@ function readInline(inline: Field, prefix: string, nodes: Map<string, Documents>
 
 /** The files in a `.zmetadata`, by node. The group's own are at `""`. */
 export function readZmetadata(document: JsonObject, path: string): Map<string, Documents> {
-  const root = new Field(document, documentKey(path, ".zmetadata"));
+  const root = new Field(document, joinKey(path, ".zmetadata"));
   root.member("zarr_consolidated_format").oneOf(1);
   const nodes = new Map<string, Documents>();
   for (const [key, entry] of entriesOf(root.member("metadata"))) {
@@ -50,7 +51,7 @@ function readConsolidated({ documents }: GroupMetadata, path: string): Consolida
     nodes.delete("");
     return nodes;
   }
-  const inline = new Field(documents["zarr.json"], documentKey(path, "zarr.json")).member(INLINE);
+  const inline = new Field(documents["zarr.json"], joinKey(path, "zarr.json")).member(INLINE);
   if (inline.isEmpty) return undefined;
   if (inline.member("kind").value !== "inline" && isOptional(inline.value)) return undefined;
   inline.member("kind").oneOf("inline");
@@ -100,7 +101,7 @@ export function consolidatedDocuments(
   const entries = [{ path: "", documents: group.documents }, ...nodes].flatMap((node) =>
     [".zgroup", ".zarray", ".zattrs"]
       .filter((file) => node.documents[file])
-      .map((file) => [documentKey(node.path, file), node.documents[file]])
+      .map((file) => [joinKey(node.path, file), node.documents[file]])
   );
   return { ".zmetadata": { zarr_consolidated_format: 1, metadata: Object.fromEntries(entries) } };
 }

@@ -73,13 +73,3 @@ export class Field {
     return this.items(shape.length).map((edge, i) => edge.integer(shape[i] === 0 ? 0 : 1) || 1);
   }
 }
-
-/** The key of a node's file. */
-export function documentKey(path: string, fileName: string): string {
-  return path === "" ? fileName : `${path}/${fileName}`;
-}
-
-/** Whether a relative key, taken from metadata, could name something outside its folder. */
-export function escapesFolder(key: string): boolean {
-  return /(^|\/)\.{0,2}(\/|$)|[\\\0]/.test(key) || !key.isWellFormed();
-}

@@ -1,4 +1,4 @@
-import { joinKey } from "../stores/keys.ts";
+import { joinKey } from "../support/keys.ts";
 import { MissingPageError, PagedSet } from "./pages/paged_set.ts";
 import { type Pointer, POINTER_FILE, readPointer } from "./pages/pointer.ts";
 import { PartCache } from "./part_cache.ts";

@@ -1,8 +1,8 @@
 import { InvalidArgumentError, LimitError } from "../errors.ts";
-import { normalizePath } from "../stores/keys.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
 import { utf8 } from "../support/bytes.ts";
 import { forEachConcurrently } from "../support/for_each_concurrently.ts";
+import { normalizePath } from "../support/keys.ts";
 import { sortReferences } from "./kerchunk/sort_references.ts";
 import { Destination } from "./pages/destination.ts";
 import { FORMAT } from "./pages/envelope.ts";

@@ -1,5 +1,5 @@
-import { normalizePath } from "../stores/keys.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
+import { normalizePath } from "../support/keys.ts";
 import { recognize } from "./recognize.ts";
 import type { ReferenceStoreOptions } from "./reference_options.ts";
 import { ReferenceStore } from "./reference_store.ts";

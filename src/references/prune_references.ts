@@ -1,7 +1,7 @@
 import { InvalidArgumentError, NotFoundError, UnsupportedError } from "../errors.ts";
-import { joinKey, prefixOf } from "../stores/keys.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
 import { forEachConcurrently } from "../support/for_each_concurrently.ts";
+import { joinKey, prefixOf } from "../support/keys.ts";
 import { Destination } from "./pages/destination.ts";
 import { MAX_REPLACED, MAX_WRITING_MILLISECONDS, type Pointer, startOf } from "./pages/pointer.ts";
 import { INDEX_FILE } from "./pages/write_version.ts";

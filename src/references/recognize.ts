@@ -1,6 +1,6 @@
 import { StoreError } from "../errors.ts";
-import { joinKey } from "../stores/keys.ts";
 import type { ByteRange, Store } from "../stores/store.ts";
+import { joinKey } from "../support/keys.ts";
 import { compressionOf, encodingOf } from "./kerchunk/first_bytes.ts";
 import { POINTER_FILE } from "./pages/pointer.ts";
 

@@ -1,6 +1,6 @@
 import { MetadataError } from "../errors.ts";
-import { checkKey } from "../stores/keys.ts";
 import type { ListEntry } from "../stores/store.ts";
+import { checkKey } from "../support/keys.ts";
 
 /** The largest value that a set may hold itself. With its page, it fits in Workers KV. */
 export const MAX_INLINE_BYTES = 24 * 2 ** 20;
@@ -54,10 +54,4 @@ export function checkReferenceKey(key: string): void {
   } catch (cause) {
     throw new MetadataError((cause as Error).message, { key, cause });
   }
-}
-
-/** The child of `prefix` that `key` is, or is below. */
-export function childOf(prefix: string, key: string): ListEntry {
-  const slash = key.indexOf("/", prefix.length);
-  return slash < 0 ? { key, kind: "object" } : { key: key.slice(0, slash), kind: "prefix" };
 }

@@ -1,5 +1,4 @@
 import { InvalidArgumentError } from "../errors.ts";
-import { normalizePath } from "../stores/keys.ts";
 import type {
   AbortOptions,
   GetOptions,
@@ -8,6 +7,7 @@ import type {
   Store,
   StoredObject,
 } from "../stores/store.ts";
+import { normalizePath } from "../support/keys.ts";
 import { CurrentSet } from "./current_set.ts";
 import type { ReferenceStoreOptions } from "./reference_options.ts";
 import { SetSource } from "./set_source.ts";

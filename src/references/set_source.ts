@@ -4,7 +4,7 @@ import { digestOf } from "../support/bytes.ts";
 import type { SetKind } from "./recognize.ts";
 import type { ReferenceOptions } from "./reference_options.ts";
 import { AllowedPrefixes, type Grant, grantOf } from "./targets/allowed_prefixes.ts";
-import { below, locateOption, locateStore, type Location, parentOf } from "./targets/location.ts";
+import { above, below, locateOption, locateStore, type Location } from "./targets/location.ts";
 
 /** Where a set of references is stored, and what its reader allows it. */
 export class SetSource {
@@ -24,7 +24,7 @@ export class SetSource {
   /** The folder that holds the reference file, the Parquet folder or the pointer. */
   folder(kind: SetKind): Location {
     const location = below(this.#root, this.key);
-    return kind === "imported" ? location : parentOf(location);
+    return kind === "imported" ? location : above(location);
   }
 
   /** The option `base`. */

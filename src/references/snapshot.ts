@@ -1,5 +1,4 @@
 import { UnsatisfiableRangeError } from "../errors.ts";
-import { checkKey, prefixOf } from "../stores/keys.ts";
 import type {
   AbortOptions,
   GetOptions,
@@ -18,6 +17,7 @@ import {
 } from "../stores/stored_object.ts";
 import { StreamedObject } from "../stores/streamed_object.ts";
 import { digestOf } from "../support/bytes.ts";
+import { checkKey, prefixOf } from "../support/keys.ts";
 import type { Reference, ReferenceSet, TargetReference } from "./reference.ts";
 import type { AllowedPrefixes } from "./targets/allowed_prefixes.ts";
 import { locateTarget, type Location } from "./targets/location.ts";

@@ -5,13 +5,13 @@
  */
 import { closeSync, type Dirent } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
+import { isKey, normalizePath, prefixOf } from "../support/keys.ts";
 import { SMALL_BODY_BYTES } from "./byte_source.ts";
 import { fileError, isMissing } from "./file/file_errors.ts";
 import { infoOf } from "./file/file_versions.ts";
 import { deleteFile, putFile } from "./file/file_writes.ts";
 import { fileSource, type OpenFile, openFile } from "./file/open_file.ts";
 import { checkFileKey, RootFolder, WORKING_PREFIX } from "./file/root_folder.ts";
-import { isKey, normalizePath, prefixOf } from "./keys.ts";
 import type {
   AbortOptions,
   DeleteOptions,

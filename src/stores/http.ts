@@ -1,4 +1,5 @@
 import { UnsupportedError } from "../errors.ts";
+import { checkKey, prefixOf } from "../support/keys.ts";
 import { listingQuery, readListing } from "./http/bucket_listing.ts";
 import { conditionHeaders } from "./http/condition_headers.ts";
 import { parseHeaders } from "./http/http_client.ts";
@@ -7,7 +8,6 @@ import { HttpReader } from "./http/http_reader.ts";
 import { discard, isTransientStatus, statusError } from "./http/responses.ts";
 import { parseHttpUrl, urlBelow } from "./http/urls.ts";
 import { strongEtag } from "./http/versions.ts";
-import { checkKey, prefixOf } from "./keys.ts";
 import type { Attempt } from "./remote/attempt.ts";
 import { pages } from "./remote/pages.ts";
 import type {

@@ -1,8 +1,9 @@
 import { LimitError } from "../errors.ts";
 import { digestOf } from "../support/bytes.ts";
+import { prefixOf } from "../support/keys.ts";
+import { childOf } from "./child_of.ts";
 import { bindingKey, callBinding, checkBinding } from "./cloudflare/binding_calls.ts";
 import type { BindingOptions, KvBinding } from "./cloudflare/bindings.ts";
-import { childOf, prefixOf } from "./keys.ts";
 import type { Attempt } from "./remote/attempt.ts";
 import { pages } from "./remote/pages.ts";
 import { Remote } from "./remote/remote.ts";

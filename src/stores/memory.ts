@@ -1,5 +1,6 @@
 // deno-lint-ignore-file require-await -- async, so that a bad key rejects as in every other store
-import { checkKey, prefixOf } from "./keys.ts";
+import { checkKey, prefixOf } from "../support/keys.ts";
+import { childOf } from "./child_of.ts";
 import type {
   AbortOptions,
   DeleteOptions,
@@ -47,10 +48,9 @@ export class MemoryStore implements Store {
     const start = prefixOf(prefix);
     const prefixes = new Set<string>();
     for (const [key, { info }] of [...this.#objects]) {
-      if (!key.startsWith(start)) continue;
-      const slash = key.indexOf("/", start.length);
-      if (slash < 0) yield { key, kind: "object", ...info };
-      else prefixes.add(key.slice(0, slash));
+      const child = childOf(start, key);
+      if (child?.kind === "object") yield { ...child, ...info };
+      else if (child) prefixes.add(child.key);
     }
     for (const key of prefixes) yield { key, kind: "prefix" };
   }

@@ -1,7 +1,7 @@
+import { isKey, prefixOf } from "../support/keys.ts";
 import { bindingKey, callBinding, checkBinding } from "./cloudflare/binding_calls.ts";
 import type { BindingOptions, R2Binding, R2Entry } from "./cloudflare/bindings.ts";
 import { bodySource } from "./cloudflare/body_source.ts";
-import { isKey, prefixOf } from "./keys.ts";
 import type { Attempt } from "./remote/attempt.ts";
 import { type Answer, download } from "./remote/download.ts";
 import { pages } from "./remote/pages.ts";

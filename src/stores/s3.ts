@@ -1,9 +1,9 @@
+import { checkKey, prefixOf } from "../support/keys.ts";
 import { listingQuery, readListing } from "./http/bucket_listing.ts";
 import { conditionHeaders } from "./http/condition_headers.ts";
 import type { HttpRequest } from "./http/http_client.ts";
 import { discard } from "./http/responses.ts";
 import { infoOf } from "./http/versions.ts";
-import { checkKey, prefixOf } from "./keys.ts";
 import type { Attempt } from "./remote/attempt.ts";
 import { pages } from "./remote/pages.ts";
 import { S3Bucket } from "./s3/s3_bucket.ts";

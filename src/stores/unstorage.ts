@@ -1,6 +1,7 @@
 import { CorruptDataError, StoreError } from "../errors.ts";
 import { forEachConcurrently } from "../support/for_each_concurrently.ts";
-import { checkKey, childOf, prefixOf } from "./keys.ts";
+import { checkKey, prefixOf } from "../support/keys.ts";
+import { childOf } from "./child_of.ts";
 import type { Operation } from "./remote/attempt.ts";
 import { Remote } from "./remote/remote.ts";
 import { checkWholeNumber, type RemoteOptions } from "./remote/remote_options.ts";

@@ -1,4 +1,4 @@
-import { checkKey, prefixOf } from "./keys.ts";
+import { checkKey, prefixOf } from "../support/keys.ts";
 import type { Store } from "./store.ts";
 
 /** The part of `store` below `path`, as a store that can do what `store` can. */

@@ -1,6 +1,6 @@
 import { StoreError, UnsupportedError, ZarrError } from "../errors.ts";
 import { digestOf } from "../support/bytes.ts";
-import { checkKey } from "./keys.ts";
+import { checkKey } from "../support/keys.ts";
 import type { AbortOptions, GetOptions, PutOptions, Store, StoredObject } from "./store.ts";
 import { checkConditions, objectFromBytes } from "./stored_object.ts";
 

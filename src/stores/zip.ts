@@ -1,6 +1,6 @@
 import { NotFoundError } from "../errors.ts";
+import { checkKey, prefixOf } from "../support/keys.ts";
 import { Lru } from "../support/lru.ts";
-import { checkKey, prefixOf } from "./keys.ts";
 import type {
   AbortOptions,
   GetOptions,

@@ -1,6 +1,5 @@
 import type { CodecRegistry } from "../codecs/codec.ts";
 import { parseChunkKey } from "../format/chunk_key.ts";
-import { checkKey, normalizePath } from "../stores/keys.ts";
 import type {
   AbortOptions,
   GetOptions,
@@ -10,6 +9,7 @@ import type {
   StoredObject,
 } from "../stores/store.ts";
 import { objectFromBytes } from "../stores/stored_object.ts";
+import { checkKey, normalizePath } from "../support/keys.ts";
 import type { Source } from "./source.ts";
 import { planOf } from "./translation/array_plan.ts";
 import type { Content } from "./translation/content.ts";

@@ -1,5 +1,5 @@
-import { joinKey } from "../../src/stores/keys.ts";
 import { ZipStore } from "../../src/stores/zip.ts";
+import { joinKey } from "../../src/support/keys.ts";
 import { corpusEntries, loadCorpus } from "./corpus.ts";
 
 /** The codec of a corpus array that is served but not decoded, if it has one. */

@@ -1,7 +1,7 @@
 import { loadNode } from "../../src/array/load_node.ts";
 import { chunkKey } from "../../src/format/chunk_key.ts";
 import { openArray, UnsupportedError, v2View, v3View } from "../../src/mod.ts";
-import { joinKey } from "../../src/stores/keys.ts";
+import { joinKey } from "../../src/support/keys.ts";
 import { corpusHash } from "../harness/corpus.ts";
 import { corpusArrays, undecodable } from "../harness/corpus_arrays.ts";
 import { expect, test } from "../harness/mod.ts";

@@ -3,8 +3,8 @@ import { chunkOf } from "../../src/codecs/chunk.ts";
 import { createPipeline } from "../../src/codecs/pipeline.ts";
 import { chunkKey } from "../../src/format/chunk_key.ts";
 import { openArray } from "../../src/mod.ts";
-import { joinKey } from "../../src/stores/keys.ts";
 import { bytesOf } from "../../src/support/bytes.ts";
+import { joinKey } from "../../src/support/keys.ts";
 import { LITTLE, regular, storeOf, V3_GROUP, v3Json } from "../format/fixtures.ts";
 
 export const ZSTD = { name: "zstd", configuration: { level: 1, checksum: false } };

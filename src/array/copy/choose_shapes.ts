@@ -1,6 +1,7 @@
 import { elementCount } from "../../format/data_type.ts";
 import { firstChunkShape, regularChunkShape } from "../../format/grid.ts";
 import type { ArrayMetadata, ChunkEdges, Format } from "../../format/metadata.ts";
+import { nameOf } from "../../support/keys.ts";
 import type { ArrayHandle } from "../handle.ts";
 import { ChunkSource } from "../read/chunk_source.ts";
 import { guessChunkShape, guessInnerShape } from "../write/guess_chunk_shape.ts";
@@ -22,7 +23,7 @@ export function lengthsFor(
 ): readonly (number | undefined)[] | undefined {
   if (!given) return undefined;
   if (Array.isArray(given)) return given.length === shape.length ? given : undefined;
-  if (names.length === 1 && names[0] === path.split("/").at(-1)) return undefined;
+  if (names.length === 1 && names[0] === nameOf(path)) return undefined;
   const byName = new Map<string | null, number>(Object.entries(given));
   return names.some((name) => byName.has(name)) ? names.map((name) => byName.get(name)) : undefined;
 }

@@ -1,21 +1,18 @@
 import { AlreadyExistsError, UnsupportedError } from "../../errors.ts";
 import { METADATA_FILES } from "../../format/parse_node.ts";
-import { joinKey, prefixOf } from "../../stores/keys.ts";
 import { unlessRootMissing } from "../../stores/store_errors.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { ancestorsOf, isWithin, joinKey, nameOf, parentOf, prefixOf } from "../../support/keys.ts";
 import { loadNode } from "../load_node.ts";
-import { ancestorsOf } from "../write/ancestors_of.ts";
 import { deleteKeys } from "../write/delete_node.ts";
 import { removeFromConsolidated } from "../write/refresh_consolidated.ts";
 import { refuseCopy } from "./copy_options.ts";
 import { type Journal, journalKey, readJournal, writeJournal } from "./journal.ts";
 import { listObjects } from "./list_objects.ts";
 import type { CopyPlan } from "./plan_copy.ts";
-import { isWithin, refuseHiddenOverlap, WORKING_NAME } from "./refuse_overlap.ts";
+import { refuseHiddenOverlap, WORKING_NAME } from "./refuse_overlap.ts";
 import { objectAt } from "./survey_array.ts";
 
-const nameOf = (key: string): string => key.slice(key.lastIndexOf("/") + 1);
-const folderOf = (key: string): string => key.slice(0, Math.max(key.lastIndexOf("/"), 0));
 const isMetadata = (key: string): boolean => METADATA_FILES.includes(nameOf(key));
 const isWorkingFile = (key: string): boolean => nameOf(key).startsWith(WORKING_NAME);
 
@@ -61,7 +58,7 @@ function claimRoots(
   earlier: Journal | undefined,
 ): Set<string> {
   const top = plan.destination.path;
-  const occupied = new Set(keys.filter(isMetadata).map(folderOf));
+  const occupied = new Set(keys.filter(isMetadata).map(parentOf));
   const roots = new Set(earlier?.roots.map((root) => joinKey(top, root)));
   if (occupied.has(top)) roots.add(top);
   for (const { path } of plan.nodes) {
@@ -125,7 +122,7 @@ export async function claimDestination(plan: CopyPlan): Promise<Set<string>> {
     await refuseHiddenOverlap(
       source,
       destination,
-      [...new Set([top, ...documents.map(folderOf)])],
+      [...new Set([top, ...documents.map(parentOf)])],
       options,
     );
   }

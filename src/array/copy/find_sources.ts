@@ -2,11 +2,10 @@ import { NotFoundError, UnsupportedError, ZarrError } from "../../errors.ts";
 import { parseConsolidated } from "../../format/consolidated.ts";
 import type { NodeMetadata } from "../../format/metadata.ts";
 import { parseNode } from "../../format/parse_node.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions, Store } from "../../stores/store.ts";
+import { ancestorsOf, joinKey } from "../../support/keys.ts";
 import { loadNode } from "../load_node.ts";
 import { flatten, nodeOf, readTree } from "../read_tree.ts";
-import { ancestorsOf } from "../write/ancestors_of.ts";
 import { emptyGroup } from "../write/create_node.ts";
 
 /** Every node at and below `path`, by path and in order, or an error if any could be missed. */

@@ -1,8 +1,8 @@
 import { Field } from "../../format/field.ts";
 import { encodeDocument } from "../../format/stringify_json.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions } from "../../stores/store.ts";
 import { unlessRootMissing } from "../../stores/store_errors.ts";
+import { joinKey } from "../../support/keys.ts";
 import type { Location } from "../handle.ts";
 import { readDocument } from "../read_document.ts";
 import { retryConflicts } from "../write/retry_conflicts.ts";

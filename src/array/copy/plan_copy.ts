@@ -4,11 +4,11 @@ import type { Documents, GroupMetadata, NodeMetadata } from "../../format/metada
 import { nodeDocuments } from "../../format/node_documents.ts";
 import { stringifyJson } from "../../format/stringify_json.ts";
 import { translateGroup } from "../../format/translate.ts";
-import { joinKey, normalizePath, prefixOf } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
 import { digestOf } from "../../support/bytes.ts";
 import { describeValue } from "../../support/describe_value.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { isWithin, joinKey, normalizePath, prefixOf } from "../../support/keys.ts";
 import type { ArrayHandle, Location } from "../handle.ts";
 import { requireWritable } from "../write/writable_store.ts";
 import { ArrayCopy } from "./array_copy.ts";
@@ -16,7 +16,7 @@ import { lengthsFor } from "./choose_shapes.ts";
 import { checkedCopyOptions, type CopyOptions, refuseCopy } from "./copy_options.ts";
 import { findSources } from "./find_sources.ts";
 import { planArray } from "./plan_array.ts";
-import { isWithin, refuseOverlap } from "./refuse_overlap.ts";
+import { refuseOverlap } from "./refuse_overlap.ts";
 import { surveyArray } from "./survey_array.ts";
 
 const ARRAYS_AT_ONCE = 4;

@@ -1,6 +1,6 @@
-import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions } from "../../stores/store.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { isWithin, joinKey } from "../../support/keys.ts";
 import type { Location } from "../handle.ts";
 import { flatten, readTree } from "../read_tree.ts";
 import { requireWritable } from "../write/writable_store.ts";
@@ -10,10 +10,6 @@ import { refuseCopy } from "./copy_options.ts";
 export const WORKING_NAME = ".zarr-edge-copy";
 
 const OVERLAP = "the destination is the source, is inside it or holds it. Choose another place";
-
-export function isWithin(key: string, folder: string): boolean {
-  return key === folder || folder === "" || key.startsWith(`${folder}/`);
-}
 
 /** For two paths in one store, or two locations. */
 export function refuseOverlap(source: string, destination: string): void {

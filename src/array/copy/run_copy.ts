@@ -1,9 +1,8 @@
 import { AlreadyExistsError, PreconditionError } from "../../errors.ts";
 import { encodeDocument } from "../../format/stringify_json.ts";
-import { joinKey } from "../../stores/keys.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { ancestorsOf, joinKey, parentOf } from "../../support/keys.ts";
 import { Budget } from "../read/budget.ts";
-import { ancestorsOf } from "../write/ancestors_of.ts";
 import { createNode, emptyGroup } from "../write/create_node.ts";
 import { deleteKeys } from "../write/delete_node.ts";
 import { refreshConsolidated } from "../write/refresh_consolidated.ts";
@@ -52,7 +51,7 @@ async function joinParents(
 ): Promise<void> {
   if (path === "" || nodes[0].path !== path) return;
   const parent = emptyGroup(nodes[0].metadata.format);
-  await createNode(store, ancestorsOf(path).at(-1)!, parent, { signal }).catch((error) => {
+  await createNode(store, parentOf(path), parent, { signal }).catch((error) => {
     if (!(error instanceof AlreadyExistsError)) throw error;
   });
   for (const node of nodes) await refreshConsolidated({ store, ...node }, { signal });

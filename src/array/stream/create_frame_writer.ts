@@ -1,5 +1,5 @@
-import { normalizePath } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
+import { normalizePath } from "../../support/keys.ts";
 import type { DataTypeName } from "../values.ts";
 import { createArray } from "../write/create_array.ts";
 import { handleOf } from "../zarr_array.ts";

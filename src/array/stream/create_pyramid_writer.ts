@@ -1,8 +1,8 @@
 import { dataTypeLabel, numericKind } from "../../format/data_type.ts";
 import { mergeJson } from "../../format/merge_json.ts";
-import { joinKey, normalizePath } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
 import { describeValue } from "../../support/describe_value.ts";
+import { joinKey, nameOf, normalizePath } from "../../support/keys.ts";
 import type { DataTypeName } from "../values.ts";
 import { arrayModel } from "../write/array_model.ts";
 import { ArrayWriter } from "../write/array_writer.ts";
@@ -115,7 +115,7 @@ export async function createPyramidWriter<T extends DataTypeName>(
   while (drafts.length < count) drafts.push(nextLevel(drafts[drafts.length - 1], isHalved));
 
   const { signal } = options;
-  const ome = omeMetadata(key.slice(key.lastIndexOf("/") + 1) || "image", axes, count);
+  const ome = omeMetadata(nameOf(key) || "image", axes, count);
   await createGroup(store, key, {
     attributes: mergeJson(checkedAttributes(key, attributes), { ome }),
     overwrite,

@@ -1,5 +1,5 @@
-import { normalizePath } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
+import { normalizePath } from "../../support/keys.ts";
 import { groupFrom, type ZarrGroup } from "../zarr_group.ts";
 import { createNode, emptyGroup } from "./create_node.ts";
 import { checkCreateOptions, type CreateOptions } from "./create_options.ts";

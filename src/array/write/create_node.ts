@@ -6,14 +6,13 @@ import {
 } from "../../errors.ts";
 import { parseChunkKey } from "../../format/chunk_key.ts";
 import type { Format, GroupMetadata, NodeMetadata } from "../../format/metadata.ts";
-import { joinKey, prefixOf } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
 import { unlessRootMissing } from "../../stores/store_errors.ts";
 import { equalBytes } from "../../support/bytes.ts";
+import { ancestorsOf, joinKey, prefixOf } from "../../support/keys.ts";
 import { isNodeError } from "../list_children.ts";
 import { loadNode } from "../load_node.ts";
 import { keysBelow } from "../stored_objects.ts";
-import { ancestorsOf } from "./ancestors_of.ts";
 import { deleteKeys, deleteNode } from "./delete_node.ts";
 import { type PreparedNode, prepareNode } from "./prepare_node.ts";
 import { refreshConsolidated } from "./refresh_consolidated.ts";

@@ -1,9 +1,9 @@
 import { UnsupportedError } from "../../errors.ts";
 import { chunkKey } from "../../format/chunk_key.ts";
 import { METADATA_FILES } from "../../format/parse_node.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { joinKey } from "../../support/keys.ts";
 import { allObjects, keysBelow } from "../stored_objects.ts";
 import { filesOf, type NodeHandle, readNode } from "./read_node.ts";
 import { removeFromConsolidated } from "./refresh_consolidated.ts";

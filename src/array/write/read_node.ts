@@ -2,8 +2,8 @@ import { NotFoundError } from "../../errors.ts";
 import type { JsonObject } from "../../format/json_value.ts";
 import type { Documents, NodeMetadata } from "../../format/metadata.ts";
 import { parseNode } from "../../format/parse_node.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions, Store } from "../../stores/store.ts";
+import { joinKey } from "../../support/keys.ts";
 import { readDocument } from "../read_document.ts";
 
 /** A node, and where it is. Its metadata may be out of date. */

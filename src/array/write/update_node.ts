@@ -1,7 +1,7 @@
 import { equalJson } from "../../format/json_value.ts";
 import type { NodeMetadata } from "../../format/metadata.ts";
 import { nodeDocuments } from "../../format/node_documents.ts";
-import { joinKey } from "../../stores/keys.ts";
+import { joinKey } from "../../support/keys.ts";
 import type { MaybePromise } from "../../support/maybe_async.ts";
 import { prepareNode } from "./prepare_node.ts";
 import { filesOf, type NodeHandle, readNode } from "./read_node.ts";

@@ -1,4 +1,4 @@
-import { checkKey } from "../../stores/keys.ts";
+import { checkKey } from "../../support/keys.ts";
 import type { MaybePromise } from "../../support/maybe_async.ts";
 import type { Source } from "../../views/source.ts";
 import type { Exchange } from "../exchange.ts";

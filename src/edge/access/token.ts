@@ -1,8 +1,8 @@
 import { sign, verify } from "hono/jwt";
 import * as v from "valibot";
 import { InvalidArgumentError } from "../../errors.ts";
-import { normalizePath } from "../../stores/keys.ts";
 import { utf8 } from "../../support/bytes.ts";
+import { normalizePath } from "../../support/keys.ts";
 
 const SHORTEST_SECRET = 16;
 

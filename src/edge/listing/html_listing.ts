@@ -1,4 +1,4 @@
-import { prefixOf } from "../../stores/keys.ts";
+import { prefixOf } from "../../support/keys.ts";
 import type { Exchange } from "../exchange.ts";
 import { escapeMarkup } from "../http/escape_markup.ts";
 import { absent } from "../http/problem.ts";

@@ -1,8 +1,8 @@
 import { MetadataError } from "../../errors.ts";
 import { parseChunkKey } from "../../format/chunk_key.ts";
 import { METADATA_FILES } from "../../format/parse_node.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
+import { joinKey, nameOf } from "../../support/keys.ts";
 import type { Exchange } from "../exchange.ts";
 import { unlessRefused } from "../unless_refused.ts";
 import { listOf, type ViewTarget } from "./read_folder.ts";
@@ -44,7 +44,7 @@ async function hasChild(store: Store, path: string, signal?: AbortSignal): Promi
  */
 export async function isFolder(exchange: Exchange, target: ViewTarget): Promise<boolean> {
   const { source, view, viewOf, path } = target;
-  const name = path.slice(path.lastIndexOf("/") + 1);
+  const name = nameOf(path);
   if (METADATA_FILES.some((file) => file === name)) return false;
   if (await isChunkKey(exchange, target)) return false;
 

@@ -1,9 +1,9 @@
 import { InvalidArgumentError, LimitError } from "../../errors.ts";
 import type { ListEntry } from "../../stores/store.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { encodePath } from "../../support/percent_encoding.ts";
 import type { Exchange } from "../exchange.ts";
 import { absent } from "../http/problem.ts";
-import { encodePath } from "../request_path.ts";
 import { isFolder } from "./is_folder.ts";
 import {
   lacksSize,

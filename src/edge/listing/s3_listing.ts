@@ -1,8 +1,9 @@
 import { InvalidArgumentError } from "../../errors.ts";
-import { prefixOf } from "../../stores/keys.ts";
 import type { ListEntry } from "../../stores/store.ts";
+import { prefixOf } from "../../support/keys.ts";
+import { encodePath } from "../../support/percent_encoding.ts";
 import type { Exchange } from "../exchange.ts";
-import { decodePath, encodePath } from "../request_path.ts";
+import { decodePath } from "../request_path.ts";
 import { listedKey, MAX_FOLDERS, readFolder, type ViewTarget, withSizes } from "./read_folder.ts";
 import { element, xmlResponse } from "./xml.ts";
 

@@ -1,6 +1,7 @@
 import { describeArray, formatLabel } from "../../array/describe_array.ts";
 import { nodeOf, readTree } from "../../array/read_tree.ts";
 import type { ArrayMetadata, GroupMetadata } from "../../format/metadata.ts";
+import { ancestorsOf, nameOf, parentOf } from "../../support/keys.ts";
 import { type Target, visibleMounts } from "../access/authorize.ts";
 import type { Exchange } from "../exchange.ts";
 import { absent } from "../http/problem.ts";
@@ -33,7 +34,7 @@ async function arrayContent(
   const { mount, source, path, prefix } = target;
   const links = linksFor(exchange, mount.name);
   const plan = planView(array, exchange.settings.limits);
-  const parent = path.slice(0, Math.max(0, path.lastIndexOf("/")));
+  const parent = parentOf(path);
   // Only a snippet depends on the parent, so its faults are left to its own page.
   const above = path === prefix
     ? undefined
@@ -72,13 +73,13 @@ export async function servePage(exchange: Exchange, target: Target): Promise<Res
   const content = node?.kind === "array"
     ? await arrayContent(exchange, target, node)
     : await folderContent(exchange, target, node);
-  const names = path === "" ? [] : path.split("/");
-  const trail = [mount.name, ...names].map((name, depth): [string, string?] => {
-    const above = names.slice(0, depth).join("/");
-    const isLink = depth < names.length && above.length >= prefix.length;
-    return [name, isLink ? linksFor(exchange, mount.name).to("browse", above) : undefined];
-  });
-  return respondWithPage(exchange, { title: names.at(-1) ?? mount.name, trail, content });
+  const trail = [...ancestorsOf(path), path].map((place): [string, string?] => [
+    nameOf(place) || mount.name,
+    place !== path && place.length >= prefix.length
+      ? linksFor(exchange, mount.name).to("browse", place)
+      : undefined,
+  ]);
+  return respondWithPage(exchange, { title: nameOf(path) || mount.name, trail, content });
 }
 
 /** `/`: the mounts that the caller may see. It reads none of them. */

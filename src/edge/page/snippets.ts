@@ -1,4 +1,5 @@
 import type { NodeMetadata } from "../../format/metadata.ts";
+import { nameOf } from "../../support/keys.ts";
 import type { Links } from "./links.ts";
 import { type Markup, markup } from "./markup.ts";
 
@@ -8,7 +9,7 @@ import { type Markup, markup } from "./markup.ts";
  */
 function gdalCommand(links: Links, path: string, group = path): string {
   const open = (at: string): string => `gdalmdiminfo 'ZARR:"/vsicurl/${links.url("v2", at)}"'`;
-  const name = path.slice(path.lastIndexOf("/") + 1);
+  const name = nameOf(path);
   return group !== path && /^[\w.-]+$/.test(name) ? `${open(group)} -array /${name}` : open(path);
 }
 

@@ -3,10 +3,10 @@ import { resolveSelection } from "../../array/selection/resolve_selection.ts";
 import { splitRegion } from "../../array/selection/split_region.ts";
 import { StoreError } from "../../errors.ts";
 import { chunkKey } from "../../format/chunk_key.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
 import { discard } from "../../stores/stored_object.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { joinKey } from "../../support/keys.ts";
 import type { Sliced } from "./sliced.ts";
 
 /** The ETag of each object that a slice reads, or null for an absent one. */

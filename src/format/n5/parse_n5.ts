@@ -1,6 +1,7 @@
+import { joinKey } from "../../support/keys.ts";
 import { bytesCodec } from "../codec_specs.ts";
 import { type DataType, isNumericTypeName } from "../data_type.ts";
-import { documentKey, Field } from "../field.ts";
+import { Field } from "../field.ts";
 import { zeroElement } from "../fill_value.ts";
 import { isJsonArray, type JsonObject } from "../json_value.ts";
 import { omitJson } from "../merge_json.ts";
@@ -46,7 +47,7 @@ export function parseN5(documents: Documents, path: string): NodeMetadata {
   if (!isDataset(document)) {
     return { kind: "group", format: "n5", attributes: omitJson(document, ["n5"]), documents };
   }
-  const root = new Field(document, documentKey(path, "attributes.json"));
+  const root = new Field(document, joinKey(path, "attributes.json"));
   const dimensions = root.member("dimensions").shape();
   const name = root.member("dataType").string();
   const dataType: DataType = isN5Type(name) && (name === "string" || isNumericTypeName(name))

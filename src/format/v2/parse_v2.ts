@@ -1,6 +1,7 @@
+import { joinKey, nameOf } from "../../support/keys.ts";
 import { axesOf, bytesCodec, codecId, nameOfCodecId, transposeCodec } from "../codec_specs.ts";
 import type { DataType } from "../data_type.ts";
-import { documentKey, Field } from "../field.ts";
+import { Field } from "../field.ts";
 import { readFill } from "../fill_value.ts";
 import { isJsonArray, isJsonObject, type JsonObject, type JsonValue } from "../json_value.ts";
 import { filterJson, omitJson } from "../merge_json.ts";
@@ -25,7 +26,7 @@ function ncZarrNames(documents: Documents, rank: number): (string | null)[] | un
     .flatMap((document) => [document?._nczarr_array, document?._NCZARR_ARRAY])
     .find(isJsonObject);
   return asNames(extension?.dimension_references ?? extension?.dimrefs, rank)
-    ?.map((path) => path && path.slice(path.lastIndexOf("/") + 1));
+    ?.map((path) => path && nameOf(path));
 }
 
 function readCodec(field: Field): CodecSpec {
@@ -59,7 +60,7 @@ export function needsObjectCodec({ name }: DataType): boolean {
 }
 
 export function parseV2Array(documents: Documents, path: string): ArrayMetadata {
-  const root = new Field(documents[".zarray"], documentKey(path, ".zarray"));
+  const root = new Field(documents[".zarray"], joinKey(path, ".zarray"));
   const format = root.member("zarr_format").oneOf(2);
   const shape = root.member("shape").shape();
   const rank = shape.length;
@@ -89,7 +90,7 @@ export function parseV2Array(documents: Documents, path: string): ArrayMetadata 
 }
 
 export function parseV2Group(documents: Documents, path: string): GroupMetadata {
-  const root = new Field(documents[".zgroup"], documentKey(path, ".zgroup"));
+  const root = new Field(documents[".zgroup"], joinKey(path, ".zgroup"));
   const format = root.member("zarr_format").oneOf(2);
   return { kind: "group", format, attributes: userAttributes(documents), documents };
 }

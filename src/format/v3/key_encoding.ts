@@ -1,5 +1,6 @@
 import { UnsupportedError } from "../../errors.ts";
-import { escapesFolder, type Field } from "../field.ts";
+import { isKey } from "../../support/keys.ts";
+import type { Field } from "../field.ts";
 import { chunkKey } from "../chunk_key.ts";
 import type { JsonValue } from "../json_value.ts";
 import type { ChunkKeyEncoding } from "../metadata.ts";
@@ -16,7 +17,7 @@ export function readKeyEncoding(field: Field): ChunkKeyEncoding {
   const suffix = configuration.member("suffix");
   const base = readKeyEncoding(configuration.member("base_encoding"));
   const encoding: ChunkKeyEncoding = { name: "suffix", suffix: suffix.string(), base };
-  if (escapesFolder(chunkKey(encoding, [0]))) {
+  if (!isKey(chunkKey(encoding, [0]))) {
     suffix.invalid("text that keeps keys inside the array");
   }
   return encoding;

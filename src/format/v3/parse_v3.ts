@@ -1,4 +1,5 @@
-import { documentKey, Field } from "../field.ts";
+import { joinKey } from "../../support/keys.ts";
+import { Field } from "../field.ts";
 import { readFill } from "../fill_value.ts";
 import type { Documents, NodeMetadata } from "../metadata.ts";
 import { readChunkGrid } from "./chunk_grid.ts";
@@ -46,7 +47,7 @@ function refuseRequiredExtensions(root: Field, known: readonly string[]): void {
 }
 
 export function parseV3(documents: Documents, path: string): NodeMetadata {
-  const root = new Field(documents["zarr.json"], documentKey(path, "zarr.json"));
+  const root = new Field(documents["zarr.json"], joinKey(path, "zarr.json"));
   refuseDraftLayout(root);
   const format = root.member("zarr_format").oneOf(3);
   const kind = root.member("node_type").oneOf("array", "group");

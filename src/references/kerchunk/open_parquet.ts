@@ -1,4 +1,4 @@
-import { joinKey } from "../../stores/keys.ts";
+import { joinKey } from "../../support/keys.ts";
 import type { PartCache } from "../part_cache.ts";
 import { type SetSource, stampOf, vanished } from "../set_source.ts";
 import { readParquetLayout } from "./parquet_layout.ts";

@@ -1,10 +1,11 @@
 import { StoreError } from "../../errors.ts";
 import { parseChunkKey } from "../../format/chunk_key.ts";
-import { joinKey } from "../../stores/keys.ts";
+import { childOf } from "../../stores/child_of.ts";
 import type { ListEntry, Store } from "../../stores/store.ts";
+import { joinKey } from "../../support/keys.ts";
 import type { PartCache } from "../part_cache.ts";
 import { readWhole } from "../read_whole.ts";
-import { childOf, type Reference, type ReferenceSet } from "../reference.ts";
+import type { Reference, ReferenceSet } from "../reference.ts";
 import type { ChunkGrid, ParquetLayout } from "./parquet_layout.ts";
 import { ParquetRecord } from "./parquet_record.ts";
 
@@ -56,7 +57,7 @@ export class ParquetSet implements ReferenceSet {
     let previous = "";
     for await (const references of this.#batches(array ? [array] : [], signal)) {
       for (const { key } of references) {
-        const child = key.startsWith(prefix) && childOf(prefix, key);
+        const child = childOf(prefix, key);
         if (!child || child.key === previous) continue;
         previous = child.key;
         yield child;

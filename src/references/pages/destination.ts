@@ -1,8 +1,8 @@
 import { InvalidArgumentError, StoreError } from "../../errors.ts";
-import { joinKey, normalizePath } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
 import { unlessRootMissing } from "../../stores/store_errors.ts";
 import { delay, jitteredBackoff } from "../../support/backoff.ts";
+import { joinKey, normalizePath } from "../../support/keys.ts";
 import { type Pointer, readPointer } from "./pointer.ts";
 
 const RETRIES = 3;

@@ -1,10 +1,11 @@
 import { StoreError } from "../../errors.ts";
-import { joinKey } from "../../stores/keys.ts";
+import { childOf } from "../../stores/child_of.ts";
 import type { ListEntry, Store } from "../../stores/store.ts";
 import { digestOf } from "../../support/bytes.ts";
+import { joinKey } from "../../support/keys.ts";
 import type { PartCache } from "../part_cache.ts";
 import { readWhole } from "../read_whole.ts";
-import { childOf, type Reference, type ReferenceSet } from "../reference.ts";
+import type { Reference, ReferenceSet } from "../reference.ts";
 import { ByteReader, corruptPage } from "./byte_reader.ts";
 import { MAX_CONTENT_BYTES, unseal } from "./envelope.ts";
 import { floorIndex, Page } from "./page.ts";
@@ -92,6 +93,7 @@ export class PagedSet implements ReferenceSet {
         if (key < from) continue;
         if (!key.startsWith(prefix)) return;
         const child = childOf(prefix, key);
+        if (!child) continue;
         yield child;
         // "0" follows "/", so this passes every key below the child, and the pages that hold them.
         if (child.kind === "prefix") from = `${child.key}0`;

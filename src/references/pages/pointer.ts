@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import { CorruptDataError, UnsupportedError } from "../../errors.ts";
 import { parseJson } from "../../format/parse_json.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { Store } from "../../stores/store.ts";
 import { encodeHex } from "../../support/bytes.ts";
+import { joinKey } from "../../support/keys.ts";
 import { readWhole } from "../read_whole.ts";
 import { FORMAT } from "./envelope.ts";
 

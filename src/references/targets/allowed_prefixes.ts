@@ -1,10 +1,10 @@
 import { InvalidArgumentError, StoreError } from "../../errors.ts";
 import { HttpReader } from "../../stores/http/http_reader.ts";
-import { checkKey } from "../../stores/keys.ts";
 import { S3Store } from "../../stores/s3.ts";
 import type { Store } from "../../stores/store.ts";
+import { checkKey } from "../../support/keys.ts";
 import type { AllowedStore } from "../reference_options.ts";
-import { addressOf, locate, locateOption, type Location, parentOf, pathFrom } from "./location.ts";
+import { above, addressOf, locate, locateOption, type Location, pathFrom } from "./location.ts";
 import { Target } from "./target.ts";
 
 /** A folder that may be read, through a store whose root is at `root`, or else over plain HTTP. */
@@ -51,7 +51,7 @@ export class AllowedPrefixes {
     if (!grant) {
       throw new StoreError(
         `Cannot read "${key}": its target "${address}" is not under an allowed prefix. ` +
-          `If you trust it, allow "${addressOf(parentOf(location)).replace(/\/?$/, "/")}"`,
+          `If you trust it, allow "${addressOf(above(location)).replace(/\/?$/, "/")}"`,
         { key },
       );
     }

@@ -5,12 +5,12 @@ import type { SetKind } from "../recognize.ts";
 import type { SetSource } from "../set_source.ts";
 import type { AllowedPrefixes } from "./allowed_prefixes.ts";
 import {
+  above,
   addressOf,
   FILE_ROOT,
   isRelative,
   locateTarget,
   type Location,
-  parentOf,
   pathFrom,
 } from "./location.ts";
 
@@ -78,8 +78,8 @@ export class ImportedTargets {
     const path = location.root === FILE_ROOT && !isRelative(target) &&
       pathFrom(this.#folder, location);
     if (path) return this.#check(key, `./${path}`);
-    let prefix = this.#prefixes.get(location.root) ?? parentOf(location);
-    while (pathFrom(prefix, location) === undefined) prefix = parentOf(prefix);
+    let prefix = this.#prefixes.get(location.root) ?? above(location);
+    while (pathFrom(prefix, location) === undefined) prefix = above(prefix);
     if (this.#prefixes.size < MAX_PREFIXES || this.#prefixes.has(prefix.root)) {
       this.#prefixes.set(prefix.root, prefix);
     }

@@ -1,4 +1,6 @@
 import { InvalidArgumentError } from "../../errors.ts";
+import { parentOf } from "../../support/keys.ts";
+import { encodePath } from "../../support/percent_encoding.ts";
 import { malformed } from "../reference.ts";
 
 /** Where a file or folder is, in the one spelling that is compared and then read. */
@@ -50,10 +52,6 @@ function decode(text: string, address: string): string {
   }
 }
 
-function encode(key: string): string {
-  return key.split("/").map(encodeURIComponent).join("/");
-}
-
 function locateHttp(address: string): Location {
   const url = URL.parse(address);
   if (!url) throw refuse(address, "is not a valid URL");
@@ -73,7 +71,9 @@ function locateInBucket(scheme: string, rest: string, address: string): Location
   // In a bucket these are ordinary characters, so dropping them would name another object.
   if (/\/\/|\\/.test(rest)) throw refuse(address, "has an empty name or a backslash");
   const key = walk("", rest.slice(bucket.length), address);
-  if (scheme === "gs") return locateHttp(`https://storage.googleapis.com/${bucket}/${encode(key)}`);
+  if (scheme === "gs") {
+    return locateHttp(`https://storage.googleapis.com/${bucket}/${encodePath(key)}`);
+  }
   return { root: `${scheme}://${bucket}`, key };
 }
 
@@ -84,7 +84,7 @@ export function isRelative(address: string): boolean {
 /** The file or folder at `path` from the folder `base`. A path is names, so nothing is decoded. */
 export function below(base: Location, path: string): Location {
   const key = walk(base.key, path, path);
-  return base.url ? locateHttp(`${base.root}/${encode(key)}`) : { root: base.root, key };
+  return base.url ? locateHttp(`${base.root}/${encodePath(key)}`) : { root: base.root, key };
 }
 
 /** Normalises a URL or a path. A relative path needs the folder `base`. */
@@ -135,7 +135,7 @@ export function locateStore(url: string | URL | undefined): Location {
 /** An address without its query, which `locate` reads back as the same place. */
 export function addressOf({ root, key, url }: Location): string {
   if (root === "") return key;
-  return `${root}/${url || root === FILE_ROOT ? encode(key) : key}`;
+  return `${root}/${url || root === FILE_ROOT ? encodePath(key) : key}`;
 }
 
 /** The path of `location` from `folder`, or `undefined` when it is outside. */
@@ -146,6 +146,6 @@ export function pathFrom(folder: Location, { root, key }: Location): string | un
   return key.startsWith(`${folder.key}/`) ? key.slice(folder.key.length + 1) : undefined;
 }
 
-export function parentOf({ root, key, url }: Location): Location {
-  return { root, key: key.slice(0, Math.max(0, key.lastIndexOf("/"))), url };
+export function above({ root, key, url }: Location): Location {
+  return { root, key: parentOf(key), url };
 }

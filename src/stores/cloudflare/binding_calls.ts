@@ -1,6 +1,6 @@
 import { InvalidArgumentError, StoreError } from "../../errors.ts";
 import { utf8 } from "../../support/bytes.ts";
-import { checkKey } from "../keys.ts";
+import { checkKey } from "../../support/keys.ts";
 import type { Attempt } from "../remote/attempt.ts";
 
 // Bindings throw plain errors: R2's end in a code, and KV's hold an HTTP status.

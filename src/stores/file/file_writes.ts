@@ -3,12 +3,13 @@ import { type FileHandle, open, rmdir } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { StoreError } from "../../errors.ts";
 import { delay } from "../../support/backoff.ts";
+import { parentOf } from "../../support/keys.ts";
 import type { DeleteOptions, ObjectInfo, PutOptions } from "../store.ts";
 import { checkConditions } from "../stored_object.ts";
 import { hasCode, isMissing } from "./file_errors.ts";
 import { LostLock, withFileLock } from "./file_lock.ts";
 import { infoOf, stamp, timeToSettle } from "./file_versions.ts";
-import { parentOf, type RootFolder } from "./root_folder.ts";
+import type { RootFolder } from "./root_folder.ts";
 
 const MAX_TRIES = 100;
 

@@ -2,7 +2,7 @@ import { lstat, mkdir, realpath, stat } from "node:fs/promises";
 import { dirname, join, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InvalidArgumentError, StoreError } from "../../errors.ts";
-import { checkKey } from "../keys.ts";
+import { checkKey, parentOf } from "../../support/keys.ts";
 import { MissingRootError, unlessRootMissing } from "../store_errors.ts";
 import { isMissing } from "./file_errors.ts";
 
@@ -82,8 +82,4 @@ export class RootFolder {
     const root = this.#real;
     return root !== undefined && (real + sep).startsWith(root.endsWith(sep) ? root : root + sep);
   }
-}
-
-export function parentOf(key: string): string {
-  return key.slice(0, Math.max(0, key.lastIndexOf("/")));
 }

@@ -1,5 +1,5 @@
 import { StoreError } from "../../errors.ts";
-import { isKey } from "../keys.ts";
+import { isKey, nameOf } from "../../support/keys.ts";
 import type { Attempt } from "../remote/attempt.ts";
 import type { Page } from "../remote/pages.ts";
 import type { ListEntry } from "../store.ts";
@@ -47,7 +47,7 @@ export async function readListing(
     const text = elementText(element, name) ?? "";
     return escaped ? decodeURIComponent(text.replaceAll("+", " ")) : text;
   };
-  const keyOf = (path: string): string => prefix + path.slice(path.lastIndexOf("/") + 1);
+  const keyOf = (path: string): string => prefix + nameOf(path);
 
   const entries: ListEntry[] = [];
   for (const element of elements(xml, "Contents")) {

@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from "../../errors.ts";
+import { encodeComponent, encodePath } from "../../support/percent_encoding.ts";
 
 /** The error does not show the URL, which may hold a credential. */
 export function parseHttpUrl(url: string | URL, what: string): URL {
@@ -10,17 +11,11 @@ export function parseHttpUrl(url: string | URL, what: string): URL {
   throw new InvalidArgumentError(`${what} must be an http or https URL, received ${received}`);
 }
 
-/** Escapes all but the unreserved characters, as SigV4 requires and every server accepts. */
-export function escapeComponent(text: string): string {
-  return encodeURIComponent(text)
-    .replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
-}
-
 /** The URL of `path` below `base`, with the query of `base` and then `query`. */
 export function urlBelow(base: URL, path: string, query: Record<string, string> = {}): URL {
-  const pairs = Object.entries(query).map(([name, value]) => `${name}=${escapeComponent(value)}`);
+  const pairs = Object.entries(query).map(([name, value]) => `${name}=${encodeComponent(value)}`);
   const search = [base.search.slice(1), ...pairs].filter(Boolean).join("&");
   const folder = base.pathname.replace(/\/?$/, "/");
-  const rest = escapeComponent(path).replaceAll("%2F", "/");
+  const rest = encodePath(path);
   return new URL(`${base.origin}${folder}${rest}${search && `?${search}`}`);
 }

@@ -1,5 +1,6 @@
 import { dataViewOf } from "../../support/bytes.ts";
-import { childOf, isKey } from "../keys.ts";
+import { isKey } from "../../support/keys.ts";
+import { childOf } from "../child_of.ts";
 import type { AbortOptions, ListEntry, Store } from "../store.ts";
 import { ArchiveFile, MissingArchiveError } from "./archive_file.ts";
 import { locateDirectory, type RawDirectory, TAIL_BYTES, uint64 } from "./locate_directory.ts";

@@ -2,7 +2,6 @@ import { loadNode } from "../../array/load_node.ts";
 import { chunkKey } from "../../format/chunk_key.ts";
 import { chunkCount } from "../../format/grid.ts";
 import type { NodeMetadata } from "../../format/metadata.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type {
   AbortOptions,
   GetOptions,
@@ -10,6 +9,7 @@ import type {
   Store,
   StoredObject,
 } from "../../stores/store.ts";
+import { joinKey } from "../../support/keys.ts";
 import type { Compute, LocatedArray, RequestScope, Source } from "../source.ts";
 import { derive } from "./derive.ts";
 import { describeChunk, type InnerChunk, innerChunkAt, readChunk } from "./read_chunk.ts";

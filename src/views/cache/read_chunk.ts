@@ -1,8 +1,8 @@
 import type { ShardLevel } from "../../codecs/shard/shard_level.ts";
 import { chunkKey } from "../../format/chunk_key.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions, GetOptions, ObjectInfo, StoredObject } from "../../stores/store.ts";
 import { checkConditions, objectFromBytes, resolveRange } from "../../stores/stored_object.ts";
+import { joinKey } from "../../support/keys.ts";
 import { andThen, type MaybePromise } from "../../support/maybe_async.ts";
 import type { Span } from "../../support/span.ts";
 import type { LocatedArray } from "../source.ts";

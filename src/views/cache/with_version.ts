@@ -4,9 +4,9 @@ import {
   StoreError,
   UnsatisfiableRangeError,
 } from "../../errors.ts";
-import { checkKey } from "../../stores/keys.ts";
 import type { AbortOptions, StoredObject } from "../../stores/store.ts";
 import { discard } from "../../stores/stored_object.ts";
+import { checkKey } from "../../support/keys.ts";
 import type { MaybePromise } from "../../support/maybe_async.ts";
 import { type FirstRead, probe, type Sighting } from "./probe.ts";
 import { Reading } from "./reading.ts";

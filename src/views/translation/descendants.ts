@@ -9,9 +9,9 @@ import {
 } from "../../format/consolidated.ts";
 import type { GroupMetadata, NodeMetadata } from "../../format/metadata.ts";
 import { parseNode } from "../../format/parse_node.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions, Store } from "../../stores/store.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { ancestorsOf, joinKey, prefixOf } from "../../support/keys.ts";
 import type { Source } from "../source.ts";
 import { readBudget } from "./view_context.ts";
 
@@ -41,9 +41,8 @@ async function inheritedConsolidated(
   path: string,
   options: AbortOptions,
 ): Promise<Consolidated | undefined> {
-  const names = path === "" ? [] : path.split("/");
-  for (let depth = names.length - 1; depth >= 0; depth--) {
-    const [above, below] = [joinKey(...names.slice(0, depth)), joinKey(...names.slice(depth))];
+  for (const above of ancestorsOf(path).reverse()) {
+    const below = path.slice(prefixOf(above).length);
     const ancestor = await source.node(above, options);
     if (ancestor?.kind !== "group") return undefined;
     const consolidated = await ownConsolidated(source, above, ancestor, options);

@@ -1,9 +1,9 @@
 import { folderNames, isNodeError } from "../../array/list_children.ts";
 import { isRefusal } from "../../array/load_node.ts";
 import type { GroupMetadata, NodeMetadata } from "../../format/metadata.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions, ListEntry } from "../../stores/store.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
+import { ancestorsOf, joinKey } from "../../support/keys.ts";
 import { planOf } from "./array_plan.ts";
 import { descendantsOf } from "./descendants.ts";
 import { listChunks } from "./list_chunks.ts";
@@ -20,9 +20,7 @@ async function enclosingNode(
   path: string,
   options: AbortOptions,
 ): Promise<{ path: string; metadata: NodeMetadata | undefined }> {
-  const names = path === "" ? [] : path.split("/");
-  for (let depth = 0; depth < names.length; depth++) {
-    const above = joinKey(...names.slice(0, depth));
+  for (const above of ancestorsOf(path)) {
     const metadata = await source.node(above, options).catch((error) => {
       if (!isNodeError(error) && !isRefusal(error)) throw error;
     });

@@ -2,8 +2,8 @@ import { isNodeError } from "../../array/list_children.ts";
 import { consolidatedDocuments } from "../../format/consolidated.ts";
 import type { Documents, GroupMetadata, NodeMetadata } from "../../format/metadata.ts";
 import { translateGroup } from "../../format/translate.ts";
-import { joinKey } from "../../stores/keys.ts";
 import type { AbortOptions } from "../../stores/store.ts";
+import { joinKey, parentOf } from "../../support/keys.ts";
 import { planOf } from "./array_plan.ts";
 import { type Content, documentContent } from "./content.ts";
 import { descendantsOf } from "./descendants.ts";
@@ -34,7 +34,7 @@ async function consolidate(
   const shown = new Map<string, Documents>();
   for (const [name, node] of [...descendants].sort(([a], [b]) => a.length - b.length)) {
     // zarr-python gives up on all of the metadata if one node's parent is not in it.
-    const parent = name.slice(0, Math.max(name.lastIndexOf("/"), 0));
+    const parent = parentOf(name);
     if (parent !== "" && !(shown.has(parent) && descendants.get(parent)?.kind === "group")) {
       continue;
     }

@@ -1,5 +1,4 @@
 import { InvalidArgumentError } from "../errors.ts";
-import type { ListEntry } from "./store.ts";
 
 const UNSAFE_KEY = /(^|\/)\.{0,2}(\/|$)|[\\\0]/;
 
@@ -35,9 +34,23 @@ export function prefixOf(path: string): string {
   return normal === "" ? "" : `${normal}/`;
 }
 
-/** The child of `prefix` that is `key` or holds it, if `key` is a key below `prefix`. */
-export function childOf(prefix: string, key: string): ListEntry | undefined {
-  if (!key.startsWith(prefix) || !isKey(key)) return undefined;
-  const slash = key.indexOf("/", prefix.length);
-  return slash < 0 ? { key, kind: "object" } : { key: key.slice(0, slash), kind: "prefix" };
+/** The folder that holds `key`. The root is its own. */
+export function parentOf(key: string): string {
+  return key.slice(0, Math.max(0, key.lastIndexOf("/")));
+}
+
+/** The last name of `key`. */
+export function nameOf(key: string): string {
+  return key.slice(key.lastIndexOf("/") + 1);
+}
+
+/** The paths above `path`, from the root down. */
+export function ancestorsOf(path: string): string[] {
+  const names = path === "" ? [] : path.split("/");
+  return names.map((_, depth) => names.slice(0, depth).join("/"));
+}
+
+/** Whether `key` is `folder` or lies below it. */
+export function isWithin(key: string, folder: string): boolean {
+  return key === folder || folder === "" || key.startsWith(`${folder}/`);
 }
