@@ -1,10 +1,10 @@
 // The package in projects outside the checkout, installed as the README says.
-import { dirname } from "node:path";
 import { VERSION } from "../../src/support/version.ts";
 import { expect, test } from "../harness/mod.ts";
 import { launchers, root } from "../harness/project.ts";
 import { run } from "../harness/python.ts";
 import { bootWorkerd } from "../harness/workerd.ts";
+import { buildWithWrangler } from "../harness/wrangler.ts";
 
 const [deno] = launchers.deno;
 const [bun] = launchers.bun;
@@ -74,18 +74,8 @@ async function checkEverywhere(cwd) {
   await checkCommandLine(cwd, "deno", deno);
   await checkBun(cwd);
 
-  const build = [
-    "deploy",
-    "--dry-run",
-    "--config",
-    `${cwd}/wrangler.json`,
-    "--outdir",
-    `${cwd}/out`,
-  ];
-  await run(deno, ["run", "-A", "npm:wrangler", ...build]);
-  const path = `${cwd}/out/worker.js`;
-  const modules = [{ type: "ESModule", path }];
-  const worker = await bootWorkerd({ modules, modulesRoot: dirname(path), r2Buckets: ["DATA"] });
+  const modules = await buildWithWrangler(`${cwd}/wrangler.json`);
+  const worker = await bootWorkerd({ modules, modulesRoot: "/", r2Buckets: ["DATA"] });
   try {
     expect(await (await fetch(worker.url)).json()).to.eql(EXPECTED);
   } finally {
