@@ -1,6 +1,6 @@
 import type { Store } from "../stores/store.ts";
+import { Flights } from "../support/flights.ts";
 import { andThen, type MaybePromise } from "../support/maybe_async.ts";
-import { Flights } from "../views/cache/flights.ts";
 import { openSource, type SourceOptions } from "../views/cache/open_source.ts";
 import type { RequestScope, Source } from "../views/source.ts";
 import type { MountOptions } from "./handler_options.ts";
@@ -75,13 +75,20 @@ export class Mount {
     const given = this.#definition.contents;
     if (typeof given !== "function") return this.#contents = { store: given, kind: "plain" };
     scope.originReads++;
-    return this.#flights.run("", async () => {
-      const started = Date.now();
-      const found = await given();
-      this.#checkedAt = started;
-      const known = this.#contents ??= found;
-      return this.#contents = known.kind === "unknown" && found.kind !== "unknown" ? found : known;
-    }, scope);
+    return this.#flights.run(
+      "",
+      async () => {
+        const started = Date.now();
+        const found = await given();
+        this.#checkedAt = started;
+        const known = this.#contents ??= found;
+        return this.#contents = known.kind === "unknown" && found.kind !== "unknown"
+          ? found
+          : known;
+      },
+      undefined,
+      scope,
+    );
   }
 
   #withSource(contents: Contents, store: Store): OpenedMount {

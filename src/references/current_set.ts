@@ -1,3 +1,4 @@
+import { Flights } from "../support/flights.ts";
 import { joinKey } from "../support/keys.ts";
 import { MissingPageError, PagedSet } from "./pages/paged_set.ts";
 import { type Pointer, POINTER_FILE, readPointer } from "./pages/pointer.ts";
@@ -5,7 +6,6 @@ import { PartCache } from "./part_cache.ts";
 import { requireKind, type SetKind } from "./recognize.ts";
 import type { ReferenceSet } from "./reference.ts";
 import { type SetSource, stampOf, vanished } from "./set_source.ts";
-import { SharedWork } from "./shared_work.ts";
 import { Snapshot } from "./snapshot.ts";
 import { locateTarget } from "./targets/location.ts";
 
@@ -21,10 +21,10 @@ export class CurrentSet {
   readonly cache: PartCache = new PartCache(CACHE_BYTES);
   readonly #source: SetSource;
   readonly #maxAge: number;
+  readonly #flights = new Flights();
   #kind: SetKind | undefined;
   #current: (Loaded & { readonly snapshot: Snapshot }) | undefined;
   #checkedAt = 0;
-  #checking: SharedWork<Snapshot> | undefined;
 
   constructor(source: SetSource, maxAge: number) {
     this.#source = source;
@@ -36,12 +36,7 @@ export class CurrentSet {
     if (this.#current && Date.now() - this.#checkedAt < 1000 * this.#maxAge) {
       return this.#current.snapshot;
     }
-    const work = this.#checking ??= new SharedWork((signal) => this.#check(signal));
-    try {
-      return await work.join(signal);
-    } finally {
-      if (!work.isRunning && this.#checking === work) this.#checking = undefined;
-    }
+    return await this.#flights.run("", ({ signal }) => this.#check(signal), signal);
   }
 
   async #check(signal: AbortSignal): Promise<Snapshot> {

@@ -1,5 +1,5 @@
+import { Flights } from "../support/flights.ts";
 import { Lru } from "../support/lru.ts";
-import { SharedWork } from "./shared_work.ts";
 
 interface Part {
   readonly bytes: number;
@@ -8,7 +8,7 @@ interface Part {
 /** The pages or records of a set that are in memory. Callers who want the same one share its read. */
 export class PartCache {
   readonly #parts: Lru<Part>;
-  readonly #loading = new Map<string, SharedWork<Part>>();
+  readonly #flights = new Flights();
 
   constructor(maxBytes: number) {
     this.#parts = new Lru(maxBytes);
@@ -26,14 +26,10 @@ export class PartCache {
   ): Promise<T> {
     const cached = this.#parts.get(name);
     if (cached) return cached as T;
-    const work = this.#loading.get(name) ?? new SharedWork<Part>(read);
-    this.#loading.set(name, work);
-    try {
-      const part = await work.join(signal);
+    return await this.#flights.run(name, async ({ signal }) => {
+      const part = await read(signal);
       this.#parts.set(name, part, part.bytes);
-      return part as T;
-    } finally {
-      if (!work.isRunning && this.#loading.get(name) === work) this.#loading.delete(name);
-    }
+      return part;
+    }, signal);
   }
 }

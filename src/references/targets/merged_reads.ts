@@ -1,7 +1,7 @@
 import type { ObjectInfo, StoredObject } from "../../stores/store.ts";
 import { BufferedObject } from "../../stores/stored_object.ts";
 import { delay } from "../../support/backoff.ts";
-import { SharedWork } from "../shared_work.ts";
+import { Flights } from "../../support/flights.ts";
 import type { Target } from "./target.ts";
 
 /** Unwanted bytes between two ranges that cost less than a second request. */
@@ -16,22 +16,32 @@ interface Fetched {
   readonly bytes: Uint8Array;
 }
 
+type Read = (signal?: AbortSignal) => Promise<Fetched>;
+
 interface Wish {
   readonly offset: number;
   readonly end: number;
-  read?: SharedWork<Fetched>;
+  read?: Read;
 }
 
 function plan(target: Target, wishes: Wish[]): void {
-  let span: { offset: number; end: number; read: SharedWork<Fetched> } | undefined;
+  let span: { offset: number; end: number; read: Read } | undefined;
   for (const wish of wishes.sort((a, b) => a.offset - b.offset)) {
     if (!span || wish.offset > span.end + MAX_GAP || wish.end - span.offset > MAX_MERGED) {
       const { offset, end } = wish;
-      const read = new SharedWork<Fetched>(async (signal) => {
+      const flights = new Flights();
+      // Kept for a caller who wakes after the read has ended.
+      let fetched: Fetched | undefined;
+      const work = async ({ signal }: AbortController): Promise<Fetched> => {
         const object = await target.getReferenced({ offset, length: own.end - offset }, signal);
         const { size, etag, lastModified } = object;
-        return { info: { size, etag, lastModified }, offset, bytes: await object.bytes() };
-      });
+        return fetched = {
+          info: { size, etag, lastModified },
+          offset,
+          bytes: await object.bytes(),
+        };
+      };
+      const read: Read = async (signal) => fetched ?? await flights.run("", work, signal);
       const own = span = { offset, end, read };
     }
     span.end = Math.max(span.end, wish.end);
@@ -63,7 +73,8 @@ export class MergedReads {
       this.#gathering.delete(target.identity);
       plan(target, wishes);
     }
-    const { info, offset, bytes } = await wish.read!.join(signal);
+    const { info, offset, bytes } = await wish.read!(signal);
+    signal?.throwIfAborted();
     const part = bytes.subarray(wish.offset - offset, wish.end - offset);
     // A copy, or whoever keeps this part would keep its neighbours too.
     return new BufferedObject(

@@ -1,8 +1,10 @@
 import { InvalidArgumentError, StoreError } from "../../errors.ts";
-import { SharedLoad } from "../shared_load.ts";
+import { Flights } from "../../support/flights.ts";
 import type { S3Credentials, S3StoreOptions } from "./s3_options.ts";
 
 const RENEWAL_MILLISECONDS = 5 * 60_000;
+/** A provider has no time limit, so a call that hangs takes no new waiters after this long. */
+const SHARING_MILLISECONDS = 3000;
 
 // Loaded on first use, because bundlers would otherwise keep it in programs that have no S3.
 let library: typeof import("aws4fetch") | undefined;
@@ -10,8 +12,10 @@ let library: typeof import("aws4fetch") | undefined;
 /** Signs requests with SigV4, and keeps a provider's credentials until they near their end. */
 export class S3Signer {
   readonly #source: NonNullable<S3StoreOptions["credentials"]>;
-  readonly #provided = new SharedLoad<S3Credentials>();
+  readonly #flights = new Flights();
   readonly #signingKeys = new Map<string, ArrayBuffer>();
+  #provided: S3Credentials | undefined;
+  #askedAt = 0;
 
   constructor(source: NonNullable<S3StoreOptions["credentials"]>) {
     this.#source = typeof source === "function" ? source : checkCredentials(source);
@@ -19,7 +23,7 @@ export class S3Signer {
 
   /** Drops credentials that the origin says have expired. True if there may be newer ones. */
   expire(): boolean {
-    this.#provided.value = undefined;
+    this.#provided = undefined;
     return typeof this.#source === "function";
   }
 
@@ -44,12 +48,16 @@ export class S3Signer {
   async #credentials(): Promise<S3Credentials> {
     const source = this.#source;
     if (typeof source !== "function") return source;
-    const held = this.#provided.value;
+    const held = this.#provided;
     const left = (held?.expiration?.getTime() ?? 0) - Date.now();
     if (held && left > RENEWAL_MILLISECONDS) return held;
+    if (Date.now() - this.#askedAt > SHARING_MILLISECONDS) this.#askedAt = Date.now();
     let provided: S3Credentials;
     try {
-      provided = await this.#provided.refresh(async () => checkCredentials(await source()));
+      provided = await this.#flights.run(
+        `${this.#askedAt}`,
+        async () => this.#provided = checkCredentials(await source()),
+      );
     } catch (cause) {
       if (held && left > 0) return held;
       if (cause instanceof InvalidArgumentError) throw cause;

@@ -1,5 +1,5 @@
 import { PreconditionError, StoreError } from "../../errors.ts";
-import { SharedLoad } from "../shared_load.ts";
+import { Flights } from "../../support/flights.ts";
 import type { AbortOptions, Store } from "../store.ts";
 import { ZipDirectory } from "./zip_directory.ts";
 
@@ -7,22 +7,24 @@ const MAX_REOPENINGS = 3;
 
 /** Keeps the directory of a zip file, and reads it again when the file turns out to be another. */
 export class CurrentDirectory {
-  readonly #directory = new SharedLoad<ZipDirectory>();
+  readonly #flights = new Flights();
+  #directory: ZipDirectory | undefined;
 
   constructor(readonly store: Store, readonly key: string) {}
 
   /** Runs `work`, which throws `PreconditionError` if the file has changed under it. */
   async use<T>(options: AbortOptions, work: (directory: ZipDirectory) => Promise<T>): Promise<T> {
-    const read = (): Promise<ZipDirectory> => ZipDirectory.read(this.store, this.key, options);
+    const read = async ({ signal }: AbortController): Promise<ZipDirectory> =>
+      this.#directory = await ZipDirectory.read(this.store, this.key, { signal });
     for (let reopenings = 0; reopenings <= MAX_REOPENINGS; reopenings++) {
       options.signal?.throwIfAborted();
       let directory: ZipDirectory | undefined;
       try {
-        directory = this.#directory.value ?? await this.#directory.refresh(read, options.signal);
+        directory = this.#directory ?? await this.#flights.run("", read, options.signal);
         return await work(directory);
       } catch (error) {
         if (!(error instanceof PreconditionError)) throw error;
-        if (this.#directory.value === directory) this.#directory.value = undefined;
+        if (this.#directory === directory) this.#directory = undefined;
       }
     }
     const { key } = this;

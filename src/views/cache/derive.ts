@@ -36,7 +36,7 @@ export async function derive<T>(
       memory.set("derived", name, made, bytes);
       return made;
     };
-    do derived = await flights.run(`\0${name}`, work, visit.scope, options.signal); while (
+    do derived = await flights.run(`\0${name}`, work, options.signal, visit.scope); while (
       !isOwn && !isFresh(visit, derived)
     );
   }

@@ -1,8 +1,8 @@
 import type { Store } from "../../stores/store.ts";
+import { Flights } from "../../support/flights.ts";
 import type { Source } from "../source.ts";
 import type { CacheApiOptions } from "./cache_api.ts";
 import { CachedSource } from "./cached_source.ts";
-import { Flights } from "./flights.ts";
 import { Freshness } from "./freshness.ts";
 import { MemoryBudget } from "./memory_budget.ts";
 import { Tiers } from "./tiers.ts";

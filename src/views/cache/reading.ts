@@ -75,7 +75,7 @@ export class Reading {
     if (version.digested) pieces = [{ offset: 0, length: this.info.size }];
     const name = version.name + pieces.map(({ offset, length }) => `${offset}+${length}`).join();
     const work = ({ signal }: AbortController): Promise<Extent[]> => this.#fetch(pieces, signal);
-    const extents = await visit.caches.flights.run(name, work, visit.scope, this.options.signal);
+    const extents = await visit.caches.flights.run(name, work, this.options.signal, visit.scope);
     if (version.digested) this.hold(extents[0]);
     return extents;
   }

@@ -93,7 +93,7 @@ function find(
       tiers.memory.set("array", path, finding, 8 * (sharding?.signature.length ?? 0));
       return finding;
     },
-    scope,
     options.signal,
+    scope,
   );
 }

@@ -1,6 +1,6 @@
 import type { Store } from "../../stores/store.ts";
+import type { Flights } from "../../support/flights.ts";
 import type { RequestScope } from "../source.ts";
-import type { Flights } from "./flights.ts";
 import type { Freshness } from "./freshness.ts";
 import type { Tiers } from "./tiers.ts";
 import type { Version } from "./version.ts";

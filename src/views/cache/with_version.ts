@@ -111,5 +111,5 @@ async function sight(
     return { ...sighting, opened: undefined };
   };
   const name = JSON.stringify([key, first, tryShared && tiers.isShared]);
-  return { ...await flights.run(name, work, visit.scope, signal), opened };
+  return { ...await flights.run(name, work, signal, visit.scope), opened };
 }

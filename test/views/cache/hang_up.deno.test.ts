@@ -87,3 +87,14 @@ for (const runtime of ["deno", "bun", "workerd"]) {
 
 test("on workerd without waitUntil, others take over the read that died with its client", () =>
   withProxy("workerd", { FORGETS_CONTEXT: true }, firstClientResets));
+
+test("on workerd, a slow read is not started again while its request lives", () =>
+  withProxy("workerd", { FORGETS_CONTEXT: true }, async ({ read, release, indexReads }) => {
+    const first = read(0);
+    await until(() => indexReads.length > 0);
+    const second = read(1);
+    await delay(1500);
+    release();
+    await Promise.all([first, second]);
+    expect(indexReads).to.have.length(1);
+  }));
