@@ -17,13 +17,16 @@ export async function corpusEntries() {
   return JSON.parse(new TextDecoder().decode(await manifest.bytes()));
 }
 
-function terminated(element) {
-  const bytes = typeof element === "string" ? utf8(element) : element;
-  return [bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1), new Uint8Array(1)];
+function terminated(list) {
+  if (typeof list[0] === "string") {
+    return utf8(list.map((text) => `${text.replace(/\0+$/, "")}\0`).join(""));
+  }
+  const trimmed = (bytes) => bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1);
+  return concat(list.flatMap((bytes) => [trimmed(bytes), new Uint8Array(1)]));
 }
 
 /** The manifest's hash of a typed array, or of a list of strings or byte strings. */
 export async function corpusHash(data) {
-  const bytes = Array.isArray(data) ? concat(data.flatMap(terminated)) : bytesOf(data);
+  const bytes = Array.isArray(data) ? terminated(data) : bytesOf(data);
   return encodeHex(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes)));
 }

@@ -119,20 +119,24 @@ async function runOnWorkerd(runtime, files, control) {
   }
 }
 
+async function runLane(runtime, files) {
+  const started = Date.now();
+  const control = startControl(runtime);
+  try {
+    await (runtime === "workerd" ? runOnWorkerd : runOnHost)(runtime, files, control.url);
+  } catch (error) {
+    record(runtime, { file: "test", name: "runs", status: "failed", detail: error.stack });
+  }
+  await control.close();
+  console.log(`${runtime} ran ${files.length} files in ${(Date.now() - started) / 1000} s`);
+}
+
+// The tests that drive other processes spend much of their time waiting, so they run alongside.
 await Promise.all(
-  flags.runtime.split(",").map(async (runtime) => {
-    const files = filesFor(runtime);
-    if (files.length === 0) return;
-    const started = Date.now();
-    const control = startControl(runtime);
-    try {
-      await (runtime === "workerd" ? runOnWorkerd : runOnHost)(runtime, files, control.url);
-    } catch (error) {
-      record(runtime, { file: "test", name: "runs", status: "failed", detail: error.stack });
-    }
-    await control.close();
-    console.log(`${runtime} ran ${files.length} files in ${(Date.now() - started) / 1000} s`);
-  }),
+  flags.runtime.split(",").flatMap((runtime) =>
+    [...Map.groupBy(filesFor(runtime), (file) => file.endsWith(".deno.test.ts")).values()]
+      .map((files) => runLane(runtime, files))
+  ),
 );
 
 const skipped = counts.skipped > 0 ? `, ${counts.skipped} skipped` : "";
