@@ -1,65 +1,97 @@
-// The size of the worker that wrangler builds, and its start in a new isolate beside an empty one.
+// The size of the worker that wrangler builds, and its start in a new isolate beside a bare one.
 import { gzipSync } from "node:zlib";
+import { FileStore } from "../src/stores/file.ts";
+import { root } from "../test/harness/project.ts";
 import { bootWorkerd } from "../test/harness/workerd.ts";
 import { buildWithWrangler } from "../test/harness/wrangler.ts";
+import { writeArray } from "./serving/dataset.ts";
+import { startServer, temporaryFolder } from "./serving/servers.ts";
 import { median } from "./support/statistics.ts";
 import { printTable } from "./support/table.ts";
 
 const ROUNDS = 41;
+const MAIN = "cloudflare.js";
+
+const BARE = `export default {
+  fetch: (request, env) => request.url.endsWith("/healthz")
+    ? new Response()
+    : fetch(env.ZARR_EDGE.mounts.data.source + "/c/0", { headers: { range: "bytes=0-4095" } }),
+};`;
 
 // A comment that differs each time keeps V8 from reusing what it has compiled.
-const LOADER = `export default {
+const LOADER = `let wasm;
+export default {
   fetch(request, env) {
+    wasm ??= { [env.WASM_NAME]: { wasm: Uint8Array.fromBase64(env.WASM) } };
     const id = crypto.randomUUID();
-    const script = request.url.endsWith("/empty") ? "export default { fetch: () => new Response() }" : env.SCRIPT;
+    const [, name, path] = /^\\/(\\w+)(.*)/.exec(new URL(request.url).pathname);
+    const scripts = Object.entries(env.SCRIPTS[name]).map(([file, text]) => [file, "/*" + id + "*/" + text]);
     return env.LOADER.get(id, () => ({
       compatibilityDate: "2026-12-01",
       compatibilityFlags: ["no_nodejs_compat", "no_nodejs_compat_v2"],
-      mainModule: "worker.js",
-      modules: {
-        "worker.js": "/*" + id + "*/" + script,
-        ...script === env.SCRIPT && { [env.WASM_NAME]: { wasm: Uint8Array.fromBase64(env.WASM) } },
-      },
-      env: { ZARR_EDGE: { mounts: { data: { source: "http://127.0.0.1:1/" } } } },
-    })).getEntrypoint().fetch("http://127.0.0.1/healthz");
+      mainModule: "${MAIN}",
+      modules: { ...Object.fromEntries(scripts), ...name === "shipped" && wasm },
+      env: { ZARR_EDGE: { mounts: { data: { source: env.SOURCE } }, cache: { shared: false } } },
+    })).getEntrypoint().fetch("http://127.0.0.1" + path);
   },
 };`;
 
-const [script, wasm] = await buildWithWrangler("workers/wrangler.jsonc");
-const kilobytes = (bytes: { length: number }): string => (bytes.length / 1000).toFixed(0);
+const modules = await buildWithWrangler(`${root}workers`, MAIN);
+const [scripts, wasm] = [modules.slice(0, -1), modules.at(-1)];
+const atStart = scripts.filter(({ path }, i) => i === 0 || scripts[0].contents.includes(path));
+const kilobytes = (parts: { length: number }[]): string =>
+  (parts.reduce((sum, { length }) => sum + length, 0) / 1000).toFixed(0);
 printTable(
-  ["module", "KB", "KB gzipped"],
-  [script, wasm].map((
-    { type, contents },
-  ) => [type, kilobytes(contents), kilobytes(gzipSync(contents))]),
+  ["modules", "KB", "KB gzipped"],
+  Object.entries({ "scripts read at start": atStart, "WebAssembly": [wasm], "all": modules }).map((
+    [name, some],
+  ) => [
+    name,
+    kilobytes(some.map(({ contents }) => contents)),
+    kilobytes(some.map(({ contents }) => gzipSync(contents))),
+  ]),
 );
 
+await using folder = await temporaryFolder();
+await writeArray(new FileStore(folder.path), "a", 4096, 1);
+await using origin = await startServer("deno", folder.path);
 const server = await bootWorkerd({
   modules: [{ type: "ESModule", path: "/loader.js", contents: LOADER }],
   modulesRoot: "/",
   workerLoaders: { LOADER: {} },
   bindings: {
-    SCRIPT: script.contents,
+    SCRIPTS: {
+      bare: { [MAIN]: BARE },
+      shipped: Object.fromEntries(scripts.map(({ path, contents }) => [path.slice(1), contents])),
+    },
     WASM: wasm.contents.toString("base64"),
     WASM_NAME: wasm.path.slice(1),
+    SOURCE: `${origin.url}/raw/cached/a`,
   },
 });
-const times = { empty: [] as number[], shipped: [] as number[] };
+
+async function startAndAsk(name: string, path: string): Promise<number> {
+  const started = performance.now();
+  const response = await fetch(`${server.url}/${name}${path}`);
+  const text = await response.text();
+  if (!response.ok) throw new Error(`The ${name} worker gave ${response.status}: ${text}`);
+  return performance.now() - started;
+}
+
+const rows = [];
 try {
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, list] of Object.entries(times)) {
-      const started = performance.now();
-      const response = await fetch(`${server.url}/${name}`);
-      const text = await response.text();
-      if (!response.ok) throw new Error(`The ${name} worker gave ${response.status}: ${text}`);
-      list.push(performance.now() - started);
+  for (const path of ["/healthz", "/v3/data/c/0"]) {
+    const times = { bare: [] as number[], shipped: [] as number[] };
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const [name, list] of Object.entries(times)) list.push(await startAndAsk(name, path));
     }
+    const [bare, shipped] = [median(times.bare), median(times.shipped)];
+    rows.push([path, ...[bare, shipped, shipped - bare].map((ms) => ms.toFixed(1))]);
   }
 } finally {
   await server.close();
 }
-const [empty, shipped] = [median(times.empty), median(times.shipped)];
-console.log("Median milliseconds to start an isolate and answer its first request.\n");
-printTable(["empty worker", "zarr-edge", "added"], [
-  [empty, shipped, shipped - empty].map((ms) => ms.toFixed(1)),
-]);
+console.log("Median milliseconds to start an isolate and answer its first request. For a chunk,");
+console.log("the bare worker fetches one known range from loopback, and zarr-edge looks at the");
+console.log("source and reads the metadata and the shard's index first.\n");
+printTable(["first request", "bare worker", "zarr-edge", "added"], rows);

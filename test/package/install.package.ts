@@ -74,7 +74,7 @@ async function checkEverywhere(cwd) {
   await checkCommandLine(cwd, "deno", deno);
   await checkBun(cwd);
 
-  const modules = await buildWithWrangler(`${cwd}/wrangler.json`);
+  const modules = await buildWithWrangler(cwd, "worker.js");
   const worker = await bootWorkerd({ modules, modulesRoot: "/", r2Buckets: ["DATA"] });
   try {
     expect(await (await fetch(worker.url)).json()).to.eql(EXPECTED);

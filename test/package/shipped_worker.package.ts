@@ -2,14 +2,15 @@ import { gzipSync } from "node:zlib";
 import { createArray } from "../../src/mod.ts";
 import { MemoryStore } from "../../src/stores/mod.ts";
 import { expect, test } from "../harness/mod.ts";
+import { root } from "../harness/project.ts";
 import { bootWorkerd } from "../harness/workerd.ts";
 import { buildWithWrangler } from "../harness/wrangler.ts";
 
 test(
   "the worker that wrangler builds is under 400 KB gzipped, and decodes with no Node",
   async () => {
-    const modules = await buildWithWrangler("workers/wrangler.jsonc");
-    expect(modules.map(({ type }) => type)).to.eql(["ESModule", "CompiledWasm"]);
+    const modules = await buildWithWrangler(`${root}workers`, "cloudflare.js");
+    expect(modules.filter(({ type }) => type === "CompiledWasm")).to.have.length(1);
     expect(modules.reduce((size, { contents }) => size + gzipSync(contents).length, 0)).to.be.below(
       400_000,
     );
@@ -41,3 +42,29 @@ test(
   },
   { timeout: 600_000 },
 );
+
+test("each module that the worker loads on demand can be loaded in a request", async () => {
+  const modules = await buildWithWrangler(`${root}workers`, "cloudflare.js");
+  const paths = modules.filter(({ type }) => type === "ESModule").map(({ path }) => `.${path}`);
+  expect(paths).to.have.length.above(20);
+  const contents = `import "./cloudflare.js";
+    export default {
+      async fetch(request) {
+        await import(await request.text());
+        return new Response("loaded");
+      },
+    };`;
+  const worker = await bootWorkerd({
+    modules: [{ type: "ESModule", path: "/importer.js", contents }, ...modules],
+    modulesRoot: "/",
+    bindings: { ZARR_EDGE: { mounts: { data: { source: "http://127.0.0.1:1/" } } } },
+  });
+  try {
+    for (const body of paths) {
+      const response = await fetch(worker.url, { method: "POST", body });
+      expect(await response.text(), body).to.equal("loaded");
+    }
+  } finally {
+    await worker.close();
+  }
+}, { timeout: 600_000 });
