@@ -21,7 +21,6 @@ import { malformed, type Reference } from "./reference.ts";
 import type { ReferenceOptions } from "./reference_options.ts";
 import { SetSource } from "./set_source.ts";
 import { ImportedTargets } from "./targets/imported_targets.ts";
-import { addressOf, type Location } from "./targets/location.ts";
 
 const MAX_GENERATED = 100_000_000;
 
@@ -65,7 +64,8 @@ export interface ImportResult {
 /**
  * Publishes the kerchunk JSON file or Parquet folder at `key` in `source` as a new version of the
  * set in `destination`. Readers keep the old version until the new one is whole, and for good if
- * the import fails.
+ * the import fails. A set with relative targets needs `base` or `url`, unless it is imported into
+ * a folder that holds them.
  *
  * @example
  * ```ts
@@ -93,13 +93,13 @@ export async function importReferences(
   const from = new SetSource(source, normalizePath(key), options);
   const to = new Destination(destination, options.path ?? "", "put");
   // A destination that refuses us says so before the long read.
-  const [kind] = await Promise.all([requireKind(source, from.key, signal), to.pointer(signal)]);
+  const [kind] = await Promise.all([requireKind(source, from.key, signal), to.checkFree(signal)]);
   if (kind === "imported") {
     throw new InvalidArgumentError(`Cannot import "${key}": it is already an imported set`, {
       key,
     });
   }
-  const targets = new ImportedTargets(from, kind);
+  const targets = new ImportedTargets(from, kind, to);
   const { count: total, references } = await sortReferences(from, kind, {
     maxGenerated: MAX_GENERATED,
     onRead: (done) => onProgress?.({ phase: "reading", done }),
@@ -141,7 +141,7 @@ export async function importReferences(
 function nextPointer(
   version: string,
   written: WrittenVersion,
-  base: Location,
+  base: string | undefined,
   previous: Pointer | undefined,
 ): Pointer {
   const at = Date.now();
@@ -155,8 +155,7 @@ function nextPointer(
     format: FORMAT,
     version,
     ...written,
-    // A place in a store of unknown address means nothing to a reader of another store.
-    base: base.root === "" ? undefined : addressOf(base),
+    base,
     replaced: replaced.slice(0, MAX_REPLACED),
   };
 }

@@ -3,7 +3,13 @@ import type { AbortOptions, Store } from "../stores/store.ts";
 import { forEachConcurrently } from "../support/for_each_concurrently.ts";
 import { joinKey, prefixOf } from "../support/keys.ts";
 import { Destination } from "./pages/destination.ts";
-import { MAX_REPLACED, MAX_WRITING_MILLISECONDS, type Pointer, startOf } from "./pages/pointer.ts";
+import {
+  MAX_REPLACED,
+  MAX_WRITING_MILLISECONDS,
+  type Pointer,
+  POINTER_FILE,
+  startOf,
+} from "./pages/pointer.ts";
 import { INDEX_FILE } from "./pages/write_version.ts";
 
 /** Options of {@link pruneReferences}. */
@@ -64,7 +70,12 @@ export async function pruneReferences(store: Store, options: PruneOptions = {}):
   const set = new Destination(store, options.path ?? "", "delete");
   const pointer = await set.pointer(signal);
   if (!pointer) {
-    throw new NotFoundError(`There is no imported set at "${set.path}"`, { key: set.path });
+    throw new NotFoundError(
+      `Cannot prune: there is no "${
+        joinKey(set.path, POINTER_FILE)
+      }". Give the place that references were imported to`,
+      { key: set.path },
+    );
   }
   const known = new Map(pointer.replaced.map(({ version, pages }) => [version, pages]));
   const listed = new Set(await namesIn(store, set.path, signal));

@@ -96,7 +96,7 @@ test("by default a reference file reaches its own folder and nothing else", asyn
 test("an imported set allows itself nothing, not even its neighbours in the store", async () => {
   const [origin, kv] = [await originUrl("reference_targets"), new MemoryStore()];
   await publish(kv, { k: ["f"] }, { base: `${origin}/a/` });
-  await rejects(new ReferenceStore(kv, "set").get("k"), StoreError, `allow "${origin}/a/"`);
+  await rejects(new ReferenceStore(kv, "set").get("k"), StoreError, `put "${origin}/a/"`);
   expect(await textAt(new ReferenceStore(kv, "set", { allow: [`${origin}/a`] }), "k")).to.equal(
     "/a/f null",
   );

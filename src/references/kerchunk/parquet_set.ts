@@ -124,7 +124,7 @@ export class ParquetSet implements ReferenceSet {
       if (record || sparse) return { record, bytes: record?.bytes ?? 0 };
       throw new StoreError(
         `The record file "${key}" is missing. kerchunk writes none where an array has no chunks: ` +
-          `if the folder is complete, say so with the option "sparse"`,
+          `if the folder is complete, set "sparse" (on the command line, --sparse)`,
         { key },
       );
     }, signal);

@@ -4,6 +4,7 @@ import { PartCache } from "../part_cache.ts";
 import { checkReferenceKey, type Reference } from "../reference.ts";
 import { type SetSource, stampOf, vanished } from "../set_source.ts";
 import { readJson, type RenderTarget } from "./read_json.ts";
+import { ScalarChunks } from "./scalar_chunks.ts";
 
 export interface SortOptions {
   /** The most references that `gen` may stand for. */
@@ -40,7 +41,9 @@ export async function sortReferences(
 ): Promise<SortedReferences> {
   const sorter = new Sorter();
   const consolidator = new Consolidator();
-  const add = (reference: Reference): void => {
+  const scalars = new ScalarChunks();
+  const add = (given: Reference): void => {
+    const reference = scalars.respell(given);
     checkReferenceKey(reference.key);
     consolidator.add(reference);
     sorter.add(reference);
@@ -59,6 +62,7 @@ export async function sortReferences(
     stamp = set.version;
     for await (const references of set.all(signal)) for (const item of references) add(item);
   }
+  scalars.check();
   const consolidated = consolidator.consolidated();
   if (consolidated) sorter.add(consolidated);
   onRead?.(sorter.count);

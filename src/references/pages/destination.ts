@@ -1,4 +1,4 @@
-import { InvalidArgumentError, StoreError } from "../../errors.ts";
+import { AlreadyExistsError, InvalidArgumentError, StoreError } from "../../errors.ts";
 import type { Store } from "../../stores/store.ts";
 import { unlessRootMissing } from "../../stores/store_errors.ts";
 import { delay, jitteredBackoff } from "../../support/backoff.ts";
@@ -6,6 +6,7 @@ import { joinKey, normalizePath } from "../../support/keys.ts";
 import { type Pointer, readPointer } from "./pointer.ts";
 
 const RETRIES = 3;
+const NODE_FILES = ["zarr.json", ".zgroup", ".zarray", ".zmetadata"];
 
 /** The folder of an imported set, for those who change it. */
 export class Destination {
@@ -19,6 +20,20 @@ export class Destination {
 
   pointer(signal?: AbortSignal): Promise<Pointer | undefined> {
     return unlessRootMissing(readPointer(this.store, this.path, signal));
+  }
+
+  /** Refuses a folder that holds Zarr or Parquet references, which a pointer there would hide. */
+  async checkFree(signal?: AbortSignal): Promise<void> {
+    if (await this.pointer(signal)) return;
+    await Promise.all(NODE_FILES.map(async (name) => {
+      const key = joinKey(this.path, name);
+      if (!await unlessRootMissing(this.store.head(key, { signal }))) return;
+      throw new AlreadyExistsError(
+        `Cannot import: the destination holds "${key}", which the references would hide. ` +
+          "Choose another folder",
+        { key },
+      );
+    }));
   }
 
   put(name: string, bytes: Uint8Array, signal?: AbortSignal): Promise<void> {

@@ -4,7 +4,15 @@ import { S3Store } from "../../stores/s3.ts";
 import type { Store } from "../../stores/store.ts";
 import { checkKey } from "../../support/keys.ts";
 import type { AllowedStore } from "../reference_options.ts";
-import { above, addressOf, locate, locateOption, type Location, pathFrom } from "./location.ts";
+import {
+  above,
+  addressOf,
+  locate,
+  locateOption,
+  type Location,
+  pathFrom,
+  prefixAddress,
+} from "./location.ts";
 import { Target } from "./target.ts";
 
 /** A folder that may be read, through a store whose root is at `root`, or else over plain HTTP. */
@@ -51,7 +59,8 @@ export class AllowedPrefixes {
     if (!grant) {
       throw new StoreError(
         `Cannot read "${key}": its target "${address}" is not under an allowed prefix. ` +
-          `If you trust it, allow "${addressOf(above(location)).replace(/\/?$/, "/")}"`,
+          `If you trust it, put "${prefixAddress(above(location))}" in "allow" ` +
+          "(on the command line, --allow)",
         { key },
       );
     }

@@ -1,5 +1,7 @@
+import { InvalidArgumentError } from "../../errors.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
 import { Lru } from "../../support/lru.ts";
+import type { Destination } from "../pages/destination.ts";
 import type { RecordedTarget, Reference, TargetReference } from "../reference.ts";
 import type { SetKind } from "../recognize.ts";
 import type { SetSource } from "../set_source.ts";
@@ -12,6 +14,7 @@ import {
   locateTarget,
   type Location,
   pathFrom,
+  prefixAddress,
 } from "./location.ts";
 
 const HEADS_AT_ONCE = 16;
@@ -20,23 +23,35 @@ const MAX_PREFIXES = 16;
 /** What an import does with targets: it checks them, lets local ones move, and can record them. */
 export class ImportedTargets {
   /** Where relative targets will be served from. */
-  readonly base: Location;
+  readonly #base: Location;
+  /** The imported set's folder, if it is in the store that it is imported from. */
+  readonly #home: Location | undefined;
   readonly #folder: Location;
   readonly #allowed: AllowedPrefixes;
   readonly #seen = new Lru<RecordedTarget>(32 * 2 ** 20);
   /** For each host or bucket, the deepest folder that holds all its targets. */
   readonly #prefixes = new Map<string, Location>();
 
-  constructor(source: SetSource, kind: SetKind) {
+  constructor(source: SetSource, kind: SetKind, to: Pick<Destination, "store" | "path">) {
     this.#folder = source.folder(kind);
-    this.base = source.movedBase(kind) ?? this.#folder;
+    this.#base = source.movedBase(kind) ?? this.#folder;
+    this.#home = to.store === source.store ? { root: "", key: to.path } : undefined;
     this.#allowed = source.allowed(kind);
+  }
+
+  /**
+   * The folder of relative targets, as the pointer states it. One in a store of unknown address
+   * can be stated only from a set that lies above it in that store.
+   */
+  get base(): string | undefined {
+    if (this.#base.root !== "") return addressOf(this.#base);
+    const path = this.#home && pathFrom(this.#home, this.#base);
+    return path === undefined ? undefined : `./${path}`;
   }
 
   /** What a reader of the set has to allow. */
   get prefixes(): string[] {
-    return [...this.#prefixes.values()].filter(({ root }) => root !== "")
-      .map((prefix) => addressOf(prefix).replace(/\/?$/, "/"));
+    return [...this.#prefixes.values()].filter(({ root }) => root !== "").map(prefixAddress);
   }
 
   /** Refuses a target that could never be read. */
@@ -61,7 +76,7 @@ export class ImportedTargets {
       const { size, etag } = this.#seen.get(address) ?? await target.head(signal);
       this.#seen.set(address, { size, etag }, 128);
       // A copy of a file has its size, but not its ETag.
-      const isMoved = isRelative(address) && addressOf(this.base) !== addressOf(this.#folder);
+      const isMoved = isRelative(address) && addressOf(this.#base) !== addressOf(this.#folder);
       const seen = { size, etag: isMoved ? undefined : etag };
       for (const row of rows) {
         const reference = page[row] as TargetReference;
@@ -73,7 +88,14 @@ export class ImportedTargets {
   }
 
   #check(key: string, target: string): string {
-    const location = locateTarget(key, target, this.base);
+    const location = locateTarget(key, target, this.#base);
+    if (location.root === "" && this.base === undefined) {
+      throw new InvalidArgumentError(
+        `Cannot import "${key}": its target "${target}" is relative, so no reader would find it. ` +
+          `Say where the files will be with "base", or where the source store is with "url"`,
+        { key },
+      );
+    }
     // kerchunk spells local files in full. Those beside the reference file move with it.
     const path = location.root === FILE_ROOT && !isRelative(target) &&
       pathFrom(this.#folder, location);

@@ -138,6 +138,11 @@ export function addressOf({ root, key, url }: Location): string {
   return `${root}/${url || root === FILE_ROOT ? encodePath(key) : key}`;
 }
 
+/** A folder as `allow` takes it. */
+export function prefixAddress(folder: Location): string {
+  return addressOf(folder).replace(/\/?$/, "/");
+}
+
 /** The path of `location` from `folder`, or `undefined` when it is outside. */
 export function pathFrom(folder: Location, { root, key }: Location): string | undefined {
   if (root !== folder.root) return undefined;
