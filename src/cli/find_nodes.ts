@@ -12,6 +12,10 @@ export async function findNodes(
 ): Promise<Tree> {
   const [source, path = ""] = args.positionals;
   const tree = await readTree(store, normalizePath(path), options);
+  for (const node of flatten(tree)) {
+    node.incomplete &&=
+      `${node.incomplete}. Give an array's PATH, or consolidate the group's metadata`;
+  }
   if (flatten(tree).some(({ content }) => content !== "folder")) return tree;
   throw new NotFoundError(
     path === ""

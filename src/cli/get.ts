@@ -3,10 +3,13 @@ import { loadNode } from "../array/load_node.ts";
 import { parseSelection } from "../array/selection/parse_selection.ts";
 import { encodeSlice } from "../edge/slice/encode_slice.ts";
 import { Sliced, withField } from "../edge/slice/sliced.ts";
+import { concat } from "../support/bytes.ts";
 import { normalizePath } from "../support/keys.ts";
 import { asUsage, type Command, UsageError } from "./command.ts";
 import { write } from "./print.ts";
 import { openNamedStore, SOURCE_FLAGS } from "./source_flags.ts";
+
+const HELD_BYTES = 65_536;
 
 export const get: Command = {
   usage: "SOURCE [PATH]",
@@ -44,7 +47,14 @@ export const get: Command = {
     if (process.stdout.isTTY && !/json|csv/.test(contentType)) {
       throw new UsageError(`${args.text("format")} is not text: add "> FILE" to save it`);
     }
-    for await (const part of body) await write(part);
+    // The start waits for the first values, so a source that fails at once prints nothing.
+    const held: Uint8Array[] = [];
+    let size = 0;
+    for await (const part of body) {
+      held.push(part);
+      if ((size += part.length) > HELD_BYTES) await write(concat(held.splice(0)));
+    }
+    await write(concat(held));
     if (contentType === "application/json") await write("\n");
   },
 };

@@ -1,5 +1,5 @@
 // Sources as the command line and the Deno and Bun entry points open them.
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync, realpathSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
@@ -19,8 +19,10 @@ import { UnstorageStore } from "../stores/unstorage.ts";
 import { withPrefix } from "../stores/with_prefix.ts";
 
 /** `deno-kv://FILE#PATH`. With no file it is the default database, as on Deno Deploy. */
+const DENO_KV = /^deno-kv:\/\/([^#]*)(?:#(.*))?$/is;
+
 function openDenoKv(location: string): Store {
-  const [, file, path = ""] = /^.*?:\/\/([^#]*)(?:#(.*))?$/s.exec(location)!;
+  const [, file, path = ""] = DENO_KV.exec(location)!;
   if (typeof Deno === "undefined" || !Deno.openKv) {
     throw new UnsupportedError(`Cannot open "${location}": it takes Deno, run with --unstable-kv`);
   }
@@ -52,6 +54,9 @@ const SURROUNDINGS: Surroundings = {
 
 function absolute(location: string, folder: string): string {
   if (schemeOf(location) === "file") return absolute(fileURLToPath(location), folder);
+  if (/^https?:/i.test(location) && !URL.canParse(location)) {
+    throw new InvalidArgumentError("Cannot open the URL: check its host and port");
+  }
   return schemeOf(location) ? location : resolve(folder, location);
 }
 
@@ -75,6 +80,20 @@ export function isMissingPath(source: string): boolean {
   return !schemeOf(source) && !existsSync(source);
 }
 
+export function isFile(source: string): boolean {
+  return !schemeOf(source) && existsSync(source) && statSync(source).isFile();
+}
+
+/** Refuses a path where nothing is, and a database that reading would create. */
+export function checkExists(location: string): void {
+  const database = DENO_KV.exec(location)?.[1];
+  const isDatabaseFile = database && database !== ":memory:";
+  if (!isMissingPath(isDatabaseFile ? database : absolute(location, "."))) return;
+  throw new InvalidArgumentError(
+    `Cannot open "${location}": no such file or folder. Check the path`,
+  );
+}
+
 /** A handler for a configuration whose relative paths start from the working folder. */
 export function localHandler(config: Config): Handler {
   const mounts = config.mounts.map(([name, mount]) =>
@@ -88,13 +107,14 @@ export async function openSourceArgument(
   source: string,
   settings: SourceSettings = {},
 ): Promise<Store> {
+  checkExists(source);
   const mount = withAbsolutePaths({ ...settings, source }, ".");
-  if (isMissingPath(mount.source)) {
-    throw new InvalidArgumentError(
-      `Cannot open "${source}": no such file or folder. Check the path`,
-    );
-  }
-  return (await sourceRecognizer(mount, { ...SURROUNDINGS, tokenFor })()).store;
+  const { store, kind } = await sourceRecognizer(mount, { ...SURROUNDINGS, tokenFor })();
+  if (kind !== "unknown" || !isFile(mount.source)) return store;
+  throw new InvalidArgumentError(
+    `Cannot open "${source}": it is a file, but no zip or references. Give a folder of Zarr or ` +
+      "N5, or for NetCDF and HDF5 the references that kerchunk makes",
+  );
 }
 
 /** The prefixes that references may read below, each with the store that has its credentials. */
@@ -104,5 +124,9 @@ export function allowedArguments(mount: MountConfig): ReferenceOptions["allow"] 
 
 /** A DEST argument, or any location that is to be taken as it is. */
 export function openDestinationArgument(location: string, settings: SourceSettings = {}): Store {
-  return openLocation(absolute(location, "."), settings, { ...SURROUNDINGS, tokenFor });
+  const place = absolute(location, ".");
+  if (isFile(place)) {
+    throw new InvalidArgumentError(`Cannot write to "${location}": it is a file. Give a folder`);
+  }
+  return openLocation(place, settings, { ...SURROUNDINGS, tokenFor });
 }

@@ -1,5 +1,5 @@
 import process from "node:process";
-import { splitLocation } from "../edge/config/open_location.ts";
+import { schemeOf, splitLocation } from "../edge/config/open_location.ts";
 import { importReferences } from "../references/import_references.ts";
 import { pruneReferences } from "../references/prune_references.ts";
 import { counted } from "../support/counted.ts";
@@ -7,11 +7,13 @@ import { formatBytes } from "../support/format_bytes.ts";
 import type { Command } from "./command.ts";
 import {
   allowedArguments,
-  isMissingPath,
+  checkExists,
   openDestinationArgument,
   withAbsolutePaths,
 } from "./open_local.ts";
+import { printLine } from "./print.ts";
 import { withProgress } from "./progress.ts";
+import { SOURCE_FLAGS } from "./source_flags.ts";
 
 /** Runs `work` until Ctrl-C or SIGTERM, which let it tidy up. A second one ends the process. */
 async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
@@ -23,6 +25,19 @@ async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): P
   } finally {
     process.off("SIGINT", stop).off("SIGTERM", stop);
   }
+}
+
+function shellWord(word: string): string {
+  return /^[\w%+,./:=@-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
+/** The command that serves a set, or the setting where it is a worker that will. */
+function howToAllow(destination: string, prefixes: readonly string[]): string {
+  const isForWorker = schemeOf(destination)?.startsWith("http") ||
+    prefixes.some((prefix) => schemeOf(prefix) === "r2");
+  if (isForWorker) return `give the mount that serves them "allow": ${JSON.stringify(prefixes)}`;
+  const words = [`data=${destination}`, ...prefixes.flatMap((prefix) => ["--allow", prefix])];
+  return `zarr-edge serve ${words.map(shellWord).join(" ")}`;
 }
 
 export const refsImport: Command = {
@@ -37,7 +52,7 @@ export const refsImport: Command = {
       multiple: true,
       help: "Let --record look at files below this prefix",
     },
-    sparse: { help: "Take a missing Parquet record file for one with no chunks" },
+    sparse: SOURCE_FLAGS.sparse,
   },
   examples: [
     "refs import sst.json deno-kv://sst.db",
@@ -48,9 +63,7 @@ export const refsImport: Command = {
     const [references, destination] = args.positionals;
     const typed = { source: references, base: args.text("base"), allow: [...args.all("allow")] };
     const mount = withAbsolutePaths(typed, ".");
-    if (isMissingPath(mount.source)) {
-      throw new Error(`Cannot import "${references}": no such file or folder. Check the path`);
-    }
+    checkExists(references);
     const [url, key] = splitLocation(mount.source);
     const result = await untilInterrupted((signal) =>
       withProgress(
@@ -77,8 +90,8 @@ export const refsImport: Command = {
         `(${formatBytes(result.bytes)}) as ${result.version}`,
     );
     if (result.prefixes.length === 0) return;
-    console.log(`To serve them, give the mount "allow" (or --allow), if you trust these places:`);
-    for (const prefix of result.prefixes) console.log(`  ${prefix}`);
+    await printLine("They can be read only where their files are allowed. If you trust them:");
+    await printLine(`  ${howToAllow(destination, result.prefixes)}`);
   },
 };
 
@@ -91,6 +104,7 @@ export const refsPrune: Command = {
   },
   examples: ["refs prune deno-kv://sst.db", "refs prune ./sst --grace 86400"],
   async run(args): Promise<void> {
+    checkExists(args.positionals[0]);
     const store = openDestinationArgument(args.positionals[0]);
     const pruned = await pruneReferences(store, { grace: args.integer("grace") });
     console.log(`Deleted ${counted(pruned.length, "old version")}`);

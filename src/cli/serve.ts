@@ -4,7 +4,15 @@ import process from "node:process";
 import { type Config, type MountConfig, parseConfig } from "../edge/config/parse_config.ts";
 import { type Arguments, type Command, UsageError } from "./command.ts";
 import { drainOnSignal, listen } from "./listen.ts";
-import { isMissingPath, localHandler, withAbsolutePaths } from "./open_local.ts";
+import {
+  isFile,
+  isMissingPath,
+  localHandler,
+  openSourceArgument,
+  withAbsolutePaths,
+} from "./open_local.ts";
+import { reportingFaults } from "./reporting_faults.ts";
+import { SOURCE_FLAGS } from "./source_flags.ts";
 
 function readConfig(file: string): Config {
   let text: string;
@@ -44,7 +52,8 @@ function configOf(args: Arguments): Config {
   const mounts = new Map<string, MountConfig>();
   for (const [name, mount] of [...config.mounts, ...typed]) {
     if (mounts.has(name)) throw new UsageError(`two mounts are named "${name}": rename one`);
-    mounts.set(name, { maxAge, ...mount, allow: [...mount.allow ?? [], ...args.all("allow")] });
+    const allow = [...mount.allow ?? [], ...args.all("allow")];
+    mounts.set(name, { maxAge, sparse: args.has("sparse"), ...mount, allow });
   }
   return { ...config, mounts: [...mounts], ...args.has("log") && { log: true } };
 }
@@ -61,7 +70,7 @@ export const serve: Command = {
       value: "SECONDS",
       help: "How long to trust the cache, or immutable (default: 60)",
     },
-    "allow": { value: "PREFIX", multiple: true, help: "Let references read below this prefix" },
+    ...SOURCE_FLAGS,
     "log": { help: "Print a line of JSON for each request" },
   },
   examples: [
@@ -73,7 +82,12 @@ export const serve: Command = {
     const port = args.integer("port") ?? 8000;
     if (port > 65535) throw new UsageError(`--port takes 0 to 65535, received ${port}`);
     const config = configOf(args);
-    const listener = await listen(localHandler(config), {
+    const handler = localHandler(config);
+    // A file that is neither a zip nor references would only ever give 502.
+    for (const [, { source }] of config.mounts) {
+      if (isFile(source)) await openSourceArgument(source);
+    }
+    const listener = await listen(config.log ? handler : reportingFaults(handler), {
       host: args.text("host") ?? "127.0.0.1",
       port,
     });

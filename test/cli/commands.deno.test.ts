@@ -1,5 +1,6 @@
 // The command line as people run it, on Deno and on Bun.
 import { progressLine } from "../../src/cli/progress.ts";
+import { reportingFaults } from "../../src/cli/reporting_faults.ts";
 import { consolidateMetadata, createArray, createGroup } from "../../src/mod.ts";
 import { FileStore } from "../../src/stores/file.ts";
 import { utf8 } from "../../src/support/bytes.ts";
@@ -19,13 +20,14 @@ function withDataset(name, use) {
       await air.set([], { data: Int16Array.of(1, 2, 3, 4, 5, 6, 7, 8), shape: [2, 4] });
       await (await createArray(store, "one\x1b", { shape: [], dataType: "uint8" })).set([], 1);
       const [command, ...launch] = launchers[runtime];
-      const run = async (...words) => {
+      const runWith = async (env, ...words) => {
         const args = [...launch, `${root}src/cli/main.ts`, ...words];
-        const { code, stdout, stderr } = await new Deno.Command(command, { args, cwd: folder })
+        const { code, stdout, stderr } = await new Deno.Command(command, { args, cwd: folder, env })
           .output();
         const [out, err] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
         return { code, out, err };
       };
+      const run = Object.assign((...words) => runWith({}, ...words), { with: runWith });
       await use(run, store).finally(() => Deno.remove(folder, { recursive: true }));
     });
   }
@@ -37,6 +39,7 @@ withDataset("help and the version go to stdout", async (run) => {
   for (const name of ["serve", "info", "get", "copy", "verify", "refs import", "token"]) {
     expect(out).to.include(`\n  zarr-edge ${name} `);
   }
+  expect((await run("refs", "--help")).out).to.include("--record").and.include("--grace");
   expect((await run("get", "--help")).out).to.include("--select S").and.include("Examples:");
 });
 
@@ -93,7 +96,8 @@ withDataset(
   },
 );
 
-withDataset("a mistake gets one line with the remedy", async (run) => {
+withDataset("a mistake gets one line with the remedy", async (run, store) => {
+  await store.put("day.nc", utf8("CDF"));
   const mistakes = [
     [2, "did you mean info?", "inof", "data"],
     [2, "did you mean --select?", "get", "data", "--selct", "0"],
@@ -104,12 +108,59 @@ withDataset("a mistake gets one line with the remedy", async (run) => {
     [1, "Check the path", "info", "missing"],
     [1, "zarr-edge info data", "verify", "data", "missing"],
     [1, "is a group", "get", "data"],
+    [1, "Give a folder of Zarr", "info", "data/day.nc"],
+    [1, "Give a folder of Zarr", "serve", "a=data/day.nc", "--port", "0"],
+    [1, "Give a folder", "copy", "data/deep/air", "data/day.nc"],
+    [1, "Check the path", "info", "deno-kv://missing.db"],
+    [1, "check its host", "info", "http://"],
   ];
   await Promise.all(mistakes.map(async ([status, remedy, ...words]) => {
     const { code, out, err } = await run(...words);
     expect([code, out], words.join(" ")).to.eql([status, ""]);
     expect(err).to.match(/^zarr-edge: .*\n$/).and.include(remedy);
   }));
+});
+
+withDataset("a refusal names the credentials, and no setting of a mount", async (run) => {
+  const server = Deno.serve(
+    { hostname: "127.0.0.1", port: 0, onListen() {} },
+    ({ url }) => new Response(null, { status: url.includes("/raw/") ? 401 : 403 }),
+  );
+  const origin = `http://127.0.0.1:${server.addr.port}`;
+  const withKey = (key) => ({
+    AWS_ENDPOINT_URL_S3: origin,
+    AWS_ACCESS_KEY_ID: key,
+    AWS_SECRET_ACCESS_KEY: key,
+    ZARR_EDGE_TOKEN: "",
+  });
+  const cases = [
+    ["Set AWS_ACCESS_KEY_ID", "s3://bucket/a", ""],
+    ["Check AWS_ACCESS_KEY_ID", "s3://bucket/a", "wrong"],
+    ["set ZARR_EDGE_TOKEN", `${origin}/raw/a`, ""],
+  ];
+  await Promise.all(cases.map(async ([remedy, source, key]) => {
+    const { code, err } = await run.with(withKey(key), "info", source);
+    expect(code).to.equal(1);
+    expect(err).to.match(/^zarr-edge: .*\n$/).and.include(remedy).and.not.include(
+      "missingStatuses",
+    );
+  })).finally(() => server.shutdown());
+});
+
+test("serve says why it answers 502, once in a while", async () => {
+  const detail = "not under an allowed prefix";
+  const handler = reportingFaults(() => Response.json({ detail }, { status: 502 }));
+  const [lines, { error }] = [[], console];
+  console.error = (line) => lines.push(line);
+  try {
+    for (let i = 0; i < 2; i++) {
+      const response = await handler(new Request("http://127.0.0.1/"));
+      expect([response.status, await response.json()]).to.eql([502, { detail }]);
+    }
+  } finally {
+    console.error = error;
+  }
+  expect(lines).to.eql([`zarr-edge: answered 502: ${detail}`]);
 });
 
 test("progress gives a rate and the time left", () => {
