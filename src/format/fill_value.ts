@@ -54,8 +54,10 @@ export function parseFill(
   const kind = numericKind(dataType);
   if (kind === "f") return parseFloatFill(dataType, json);
   if (kind === "c") {
-    if (!isJsonArray(json) || json.length !== 2) return undefined;
-    return joined(json.map((part) => parseFloatFill(complexPart(dataType), part)));
+    // Zarr v2 does not say how to spell these, and some writers give the real part alone.
+    const pair = format === 2 && !isJsonArray(json) ? [json, 0] : json;
+    if (!isJsonArray(pair) || pair.length !== 2) return undefined;
+    return joined(pair.map((part) => parseFloatFill(complexPart(dataType), part)));
   }
   if ("unit" in dataType) return elementOf(dataType, json === "NaT" ? NOT_A_TIME : json);
   if (kind || dataType.name === "string" || dataType.name === "fixed_length_utf32") {

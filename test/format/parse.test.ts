@@ -148,3 +148,8 @@ test("N5 is reversed into C order, with either form of compression", () => {
     attributes: setup,
   });
 });
+
+test("a complex fill value in Zarr v2 may be its real part alone", () => {
+  expect(v2({ dtype: "<c8", fill_value: 1.5 }).fill)
+    .to.eql(v2({ dtype: "<c8", fill_value: [1.5, 0] }).fill);
+});

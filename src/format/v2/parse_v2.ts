@@ -3,10 +3,11 @@ import { axesOf, bytesCodec, codecId, nameOfCodecId, transposeCodec } from "../c
 import type { DataType } from "../data_type.ts";
 import { Field } from "../field.ts";
 import { readFill } from "../fill_value.ts";
-import { isJsonArray, isJsonObject, type JsonObject, type JsonValue } from "../json_value.ts";
+import { isJsonArray, type JsonObject, type JsonValue } from "../json_value.ts";
 import { filterJson, omitJson } from "../merge_json.ts";
 import type { ArrayMetadata, CodecSpec, Documents, GroupMetadata } from "../metadata.ts";
 import { type Dtype, readOrderedDtype } from "./dtype.ts";
+import { ncZarrExtension, withNetCdfFill, withNetCdfSettings } from "./netcdf.ts";
 
 /** Where xarray keeps the names of the dimensions. */
 export const DIMENSIONS_ATTRIBUTE = "_ARRAY_DIMENSIONS";
@@ -20,11 +21,9 @@ function asNames(value: JsonValue | undefined, rank: number): (string | null)[] 
   return value.every((name) => name === null || typeof name === "string") ? [...value] : undefined;
 }
 
-/** NCZarr refers to dimensions by path. Its releases differ in where, and under which name. */
+/** NCZarr refers to dimensions by path. */
 function ncZarrNames(documents: Documents, rank: number): (string | null)[] | undefined {
-  const extension = [documents[".zattrs"], documents[".zarray"]]
-    .flatMap((document) => [document?._nczarr_array, document?._NCZARR_ARRAY])
-    .find(isJsonObject);
+  const extension = ncZarrExtension(documents);
   return asNames(extension?.dimension_references ?? extension?.dimrefs, rank)
     ?.map((path) => path && nameOf(path));
 }
@@ -68,6 +67,7 @@ export function parseV2Array(documents: Documents, path: string): ArrayMetadata 
   const { dataType, endian } = readElementType(root.member("dtype"), numcodecs[0]);
   const isTransposed = root.member("order").oneOf("C", "F") === "F" && rank > 1;
   const separator = root.member("dimension_separator");
+  const fill = withNetCdfFill(root.member("fill_value"), dataType, documents);
   const attributes = userAttributes(documents);
   const xarrayNames = asNames(attributes[DIMENSIONS_ATTRIBUTE], rank);
   return {
@@ -75,13 +75,13 @@ export function parseV2Array(documents: Documents, path: string): ArrayMetadata 
     format,
     shape,
     dataType,
-    ...readFill(root.member("fill_value"), dataType, format, endian),
+    ...readFill(fill, dataType, format, endian),
     grid: root.member("chunks").chunkShape(shape),
     keyEncoding: { name: "v2", separator: separator.isEmpty ? "." : separator.oneOf(".", "/") },
     codecs: [
       ...isTransposed ? [transposeCodec(axesOf(rank).reverse())] : [],
       ...needsObjectCodec(dataType) ? [] : [bytesCodec(endian)],
-      ...numcodecs,
+      ...numcodecs.map((codec) => withNetCdfSettings(codec, dataType, documents, root.key)),
     ],
     dimensionNames: xarrayNames ?? ncZarrNames(documents, rank),
     attributes: xarrayNames ? omitJson(attributes, [DIMENSIONS_ATTRIBUTE]) : attributes,
