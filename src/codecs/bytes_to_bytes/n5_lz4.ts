@@ -6,12 +6,13 @@ import { integerSetting } from "../configuration.ts";
 import { ByteReader } from "./byte_reader.ts";
 import { corrupt, verifyChecksum } from "./corrupt.ts";
 import { GrowingOutput } from "./growing_output.ts";
-import { decodeLz4Block, lz4Encoder } from "./lz4.ts";
-import { encodeWith } from "./workspace.ts";
+import { decodeLz4, decodeLz4Block, lz4Encoder } from "./lz4.ts";
+import { decodeWith, encodeWith } from "./workspace.ts";
 import { xxhash32 } from "./xxhash32.ts";
 
 const MAGIC = /* @__PURE__ */ utf8("LZ4Block");
 const [RAW, COMPRESSED] = [0x10, 0x20];
+const MIN_BLOCK_SIZE = 64;
 
 /** lz4-java keeps 28 bits of the hash. */
 function checksumOf(block: Uint8Array): number {
@@ -51,7 +52,15 @@ function encodeBlock(block: Uint8Array, blockSize: number): Uint8Array[] {
 }
 
 export function n5Lz4(configuration: JsonObject): BytesToBytesCodec {
-  const blockSize = integerSetting(configuration, "blockSize", [64, 2 ** 25], 65536);
+  const blockSize = integerSetting(configuration, "blockSize", [0, 2 ** 25], 65536);
+  // z5 stores one bare LZ4 block, and puts its level in `blockSize`, where lz4-java would refuse it.
+  if (blockSize < MIN_BLOCK_SIZE) {
+    return {
+      kind: "bytes-to-bytes",
+      decode: (encoded, bounds) => decodeWith(decodeLz4, encoded, bounds),
+      encode: (decoded) => encodeWith(lz4Encoder(1), decoded),
+    };
+  }
   return {
     kind: "bytes-to-bytes",
     decode,

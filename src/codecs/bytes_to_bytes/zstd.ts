@@ -13,7 +13,9 @@ function decode(encoded: Uint8Array, bounds: DecodeBounds): Uint8Array {
 }
 
 export function zstd(configuration: JsonObject): BytesToBytesCodec {
-  const level = integerSetting(configuration, "level", [-131072, 22], 0);
+  // The Zstandard library takes any integer, and brings it into range.
+  const asked = integerSetting(configuration, "level", [-(2 ** 31), 2 ** 31 - 1], 0);
+  const level = Math.min(Math.max(asked, -131072), 22);
   const checksum = configuration.checksum ?? false;
   if (typeof checksum !== "boolean") throw badSetting(configuration, "checksum", "true or false");
   const encoder = frameEncoder(level, checksum);

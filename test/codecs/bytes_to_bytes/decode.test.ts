@@ -1,6 +1,7 @@
 import { CorruptDataError, UnsupportedError } from "../../../src/errors.ts";
-import { concat, dataViewOf } from "../../../src/support/bytes.ts";
+import { concat, dataViewOf, decodeBase64 } from "../../../src/support/bytes.ts";
 import { expect, rejects, test } from "../../harness/mod.ts";
+import document from "./fixtures.json" with { type: "json" };
 import { FIXTURE_DATA, FIXTURES } from "./fixtures.ts";
 import { ANY_SIZE, codecFor, exactly, expectBytes, onPath, PATHS, sample } from "./support.ts";
 
@@ -117,8 +118,8 @@ test("what is valid but not supported is named", async () => {
   );
   const withDictionary = Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0x21, 9, 0, 1, 0, 0);
   await rejects(decode("zstd", withDictionary), UnsupportedError, "dictionary 9");
-  const x86 = { id: "lzma", format: 3, filters: [{ id: 4 }, { id: 33 }] };
-  await rejects(() => codecFor(x86), UnsupportedError, "filter 4");
+  const riscV = { id: "lzma", format: 3, filters: [{ id: 11 }, { id: 33 }] };
+  await rejects(() => codecFor(riscV), UnsupportedError, "filter 11");
 });
 
 test("a result is the caller's to keep, unless it is borrowed", async () => {
@@ -131,4 +132,27 @@ test("a result is the caller's to keep, unless it is borrowed", async () => {
   expect(kept.buffer.byteLength).to.equal(SIZE);
   codec.decode(codec.encode(sample("text", SIZE)), exactly(SIZE));
   expectBytes(kept, FIXTURE_DATA);
+});
+
+test("LZMA's filters for machine code are undone", async () => {
+  for (const { encoded, ...settings } of document.branches) {
+    const codec = await codecFor({ id: "lzma", ...settings });
+    const decoded = await codec.decode(decodeBase64(encoded), ANY_SIZE);
+    expectBytes(decoded, decodeBase64(document.code), `filter ${settings.filters[0].id}`);
+  }
+});
+
+test("z5's lz4 is one bare block, both ways", async () => {
+  const codec = await codecFor({ id: "n5_lz4", blockSize: 6 });
+  // numcodecs puts a size of four bytes before the same block.
+  const block = FIXTURES.lz4.encoded.subarray(4);
+  expectBytes(codec.decode(block, exactly(SIZE)), FIXTURE_DATA);
+  await rejects(() => codec.decode(block, exactly(SIZE - 1)), CorruptDataError);
+  const framed = concat([FIXTURES.lz4.encoded.subarray(0, 4), codec.encode(FIXTURE_DATA)]);
+  expectBytes((await codecFor({ id: "lz4" })).decode(framed, ANY_SIZE), FIXTURE_DATA);
+});
+
+test("a zstd level past the library's range is no reason to refuse", async () => {
+  const codec = await codecFor({ id: "zstd", level: 23 });
+  expectBytes(codec.decode(codec.encode(FIXTURE_DATA), exactly(SIZE)), FIXTURE_DATA);
 });

@@ -116,7 +116,7 @@ test("a bad setting is named, with its value", async () => {
     ["blosc", "clevel", -1],
     ["crc32", "location", "middle"],
     ["lzma", "format", 4],
-    ["n5_lz4", "blockSize", 0],
+    ["n5_lz4", "blockSize", -1],
   ];
   for (const [id, name, value] of cases) {
     await rejects(() => codecFor({ id, [name]: value }), MetadataError, `"${name}"`, `${value}`);

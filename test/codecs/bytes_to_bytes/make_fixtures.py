@@ -86,5 +86,24 @@ add("xz in two streams", {"id": "xz"}, lzma.compress(head, check=1) + bytes(4) +
 add("lzma alone", {"id": "lzma", "format": lzma.FORMAT_ALONE})
 add("lzma raw", {"id": "lzma", "format": lzma.FORMAT_RAW, "filters": delta})
 
-document = {"data": base64.b64encode(data).decode(), "fixtures": fixtures}
+# Bytes that often spell a branch, for each of the filters for machine code.
+opcodes = bytes.fromhex("0000000000ffffe8e8e94849017f40c0ebf0f816162850a0")
+calls = [(5 << 37 | int(target) << 13) << 5 + 41 * (i % 3) for i, target in enumerate(numbers[:9])]
+bundles = b"".join((call | 0x16).to_bytes(16, "little") for call in calls)
+code = bundles + bytes(random.choice(list(opcodes), 1027).tolist())
+branches = []
+for id in range(lzma.FILTER_X86, lzma.FILTER_SPARC + 1):
+    filters = [{"id": id, "start_offset": 4096 * (id % 3)}, {"id": lzma.FILTER_LZMA2}]
+    raw = lzma.compress(code, lzma.FORMAT_RAW, filters=filters)
+    assert lzma.decompress(raw, lzma.FORMAT_RAW, filters=filters[1:]) != code
+    format = lzma.FORMAT_RAW if id % 2 else lzma.FORMAT_XZ
+    encoded = base64.b64encode(lzma.compress(code, format, filters=filters)).decode()
+    branches.append({"format": format, "filters": filters, "encoded": encoded})
+
+document = {
+    "data": base64.b64encode(data).decode(),
+    "fixtures": fixtures,
+    "code": base64.b64encode(code).decode(),
+    "branches": branches,
+}
 Path(__file__).with_name("fixtures.json").write_text(json.dumps(document, indent=2) + "\n")

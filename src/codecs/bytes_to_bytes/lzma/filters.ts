@@ -1,7 +1,9 @@
 import { UnsupportedError } from "../../../errors.ts";
+import { dataViewOf } from "../../../support/bytes.ts";
 import type { ByteReader } from "../byte_reader.ts";
 import { corrupt } from "../corrupt.ts";
 import type { GrowingOutput } from "../growing_output.ts";
+import { BRANCH_FILTERS } from "./branches.ts";
 import { LzmaModel } from "./lzma_model.ts";
 import { RangeDecoder } from "./range_decoder.ts";
 
@@ -13,7 +15,7 @@ const [COMPRESSED, NEW_STATE, NEW_PROPERTIES, NEW_DICTIONARY] = [0x80, 0xa0, 0xc
 
 export function unsupportedFilter(id: number | bigint): UnsupportedError {
   return new UnsupportedError(
-    `the LZMA filter ${id} is not supported: only delta, LZMA1 and LZMA2 are`,
+    `the LZMA filter ${id} is not supported: only those of Python's lzma are, with LZMA1 or LZMA2 last`,
   );
 }
 
@@ -58,9 +60,17 @@ export function decodeLzma2(reader: ByteReader, output: GrowingOutput): void {
   }
 }
 
-/** Undoes a chain of delta filters, in place. */
-export function undoDeltas(bytes: Uint8Array, distances: readonly number[]): void {
-  for (const distance of distances.toReversed()) {
-    for (let i = distance; i < bytes.length; i++) bytes[i] += bytes[i - distance];
+/** Undoes, in place, a filter that comes before the compression. */
+export type Unfilter = (bytes: Uint8Array) => void;
+
+/** `setting` is a delta's distance, or the address that machine code starts at. */
+export function unfilter(id: number, setting: number): Unfilter {
+  if (id === DELTA) {
+    return (bytes) => {
+      for (let i = setting; i < bytes.length; i++) bytes[i] += bytes[i - setting];
+    };
   }
+  const undo = BRANCH_FILTERS[id];
+  if (!undo) throw unsupportedFilter(id);
+  return (bytes) => undo(dataViewOf(bytes), setting);
 }

@@ -6,14 +6,7 @@ import { badSetting, integerSetting } from "../../configuration.ts";
 import { ByteReader } from "../byte_reader.ts";
 import { oversized } from "../corrupt.ts";
 import { GrowingOutput } from "../growing_output.ts";
-import {
-  decodeLzma1,
-  decodeLzma2,
-  DELTA,
-  LZMA2,
-  undoDeltas,
-  unsupportedFilter,
-} from "./filters.ts";
+import { decodeLzma1, decodeLzma2, DELTA, LZMA2, unfilter, unsupportedFilter } from "./filters.ts";
 import { decodeXz } from "./xz.ts";
 
 type Format = (reader: ByteReader, output: GrowingOutput) => void | Promise<void>;
@@ -44,23 +37,27 @@ function rawFormat(configuration: JsonObject): Format {
   ) {
     throw badSetting(configuration, "filters", "a list of 1 to 4 filters");
   }
-  for (const [i, filter] of filters.entries()) {
-    const { id } = filter;
-    if (typeof id !== "number" && typeof id !== "bigint") {
-      throw badSetting(filter, "id", "an integer");
-    }
-    if (!(i < filters.length - 1 ? [DELTA] : [LZMA1, LZMA2]).includes(Number(id))) {
-      throw unsupportedFilter(id);
-    }
-  }
-  const deltas = filters.slice(0, -1).map((filter) => integerSetting(filter, "dist", [1, 256], 1));
+  const ids = filters.map((filter) => {
+    if (typeof filter.id === "number" || typeof filter.id === "bigint") return filter.id;
+    throw badSetting(filter, "id", "an integer");
+  });
+  const lastId = ids[ids.length - 1];
+  if (![LZMA1, LZMA2].includes(Number(lastId))) throw unsupportedFilter(lastId);
+  const unfilters = filters.slice(0, -1).map((filter, i) =>
+    unfilter(
+      Number(ids[i]),
+      filter.id === DELTA
+        ? integerSetting(filter, "dist", [1, 256], 1)
+        : integerSetting(filter, "start_offset", [0, 2 ** 32 - 1], 0),
+    )
+  ).reverse();
   const last = filters[filters.length - 1];
   const bits = (name: string, usual: number): number => integerSetting(last, name, [0, 4], usual);
   const properties = (bits("pb", 2) * 5 + bits("lp", 0)) * 9 + bits("lc", 3);
   return (reader, output) => {
     if (last.id === LZMA2) decodeLzma2(reader, output);
     else decodeLzma1(reader, output, properties, Infinity);
-    undoDeltas(output.since(0), deltas);
+    for (const undo of unfilters) undo(output.since(0));
   };
 }
 

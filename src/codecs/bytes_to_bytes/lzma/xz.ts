@@ -6,7 +6,14 @@ import { ByteReader } from "../byte_reader.ts";
 import { corrupt, verifyChecksum } from "../corrupt.ts";
 import type { GrowingOutput } from "../growing_output.ts";
 import { crc64 } from "./crc64.ts";
-import { decodeLzma2, DELTA, LZMA2, undoDeltas, unsupportedFilter } from "./filters.ts";
+import {
+  decodeLzma2,
+  DELTA,
+  LZMA2,
+  type Unfilter,
+  unfilter,
+  unsupportedFilter,
+} from "./filters.ts";
 
 const SIGNATURE = 0xfd377a585a00;
 const FOOTER_SIGNATURE = 0x595a;
@@ -45,20 +52,23 @@ function skipPadding(reader: ByteReader): void {
   while (reader.offset % 4 !== 0) expect(reader.byte() === 0, "padding");
 }
 
-/** Returns the distances of the block's delta filters. The index repeats the sizes, and is checked. */
-function readBlockHeader(reader: ByteReader): number[] {
+/** Returns the filters before the block's LZMA2. The index repeats the sizes, and is checked. */
+function readBlockHeader(reader: ByteReader): Unfilter[] {
   const start = reader.offset;
   const header = new ByteReader(reader.take(4 * reader.bytes[start]), 1);
   verifySince(reader, start);
   const flags = header.byte();
   expect(!(flags & RESERVED), "block header");
   for (const size of [HAS_STORED_SIZE, HAS_SIZE]) if (flags & size) readNumber(header);
-  return Array.from({ length: (flags & 3) + 1 }, (_, i) => {
-    const id = readNumber(header);
-    if (id !== (i === (flags & 3) ? LZMA2 : DELTA)) throw unsupportedFilter(id);
-    expect(readNumber(header) === 1, "filter");
-    return header.byte() + 1;
-  }).slice(0, -1);
+  const filters = Array.from({ length: flags & 3 }, () => {
+    const [id, size] = [readNumber(header), readNumber(header)];
+    expect(id === DELTA ? size === 1 : size === 0 || size === 4, "filter");
+    return unfilter(id, header.littleEndian(size) + (id === DELTA ? 1 : 0));
+  });
+  const last = readNumber(header);
+  if (last !== LZMA2) throw unsupportedFilter(last);
+  expect(readNumber(header) === 1, "filter");
+  return filters;
 }
 
 /** Returns the block's stored and decoded sizes, as the index must list them. */
@@ -68,10 +78,10 @@ async function decodeBlock(
   check: Check,
 ): Promise<number[]> {
   const [start, outputStart] = [reader.offset, output.length];
-  const deltas = readBlockHeader(reader);
+  const filters = readBlockHeader(reader);
   decodeLzma2(reader, output);
   const block = output.since(outputStart);
-  undoDeltas(block, deltas);
+  for (const undo of filters.toReversed()) undo(block);
   const computed = await check(block);
   const storedSize = reader.offset - start + computed.length;
   skipPadding(reader);
