@@ -3,7 +3,7 @@ import { InvalidArgumentError } from "../errors.ts";
 import type { Format, NodeMetadata } from "../format/metadata.ts";
 import type { AbortOptions, Store } from "../stores/store.ts";
 import { describeValue } from "../support/describe_value.ts";
-import { normalizePath } from "../support/keys.ts";
+import { checkedPath } from "./checked_path.ts";
 import type { Location } from "./handle.ts";
 import { loadNode } from "./load_node.ts";
 import { requireNode } from "./require_node.ts";
@@ -31,18 +31,12 @@ async function openNode<K extends NodeMetadata["kind"]>(
   kind: K,
   { format, codecs, signal, consolidated = true }: OpenGroupOptions,
 ): Promise<Location & { metadata: NodeMetadata & { kind: K } }> {
-  if (typeof root?.get !== "function" || typeof givenPath !== "string") {
-    throw new InvalidArgumentError(
-      `Cannot open the ${kind}: expected a Store, such as new HttpStore(url), and a path, ` +
-        `received ${describeValue(root)} and ${describeValue(givenPath)}`,
-    );
-  }
+  const path = checkedPath(`open the ${kind}`, root, givenPath);
   if (format !== undefined && ![3, 2, "n5"].includes(format)) {
     throw new InvalidArgumentError(
       `Cannot open the ${kind}: format is 3, 2 or "n5", received ${describeValue(format)}`,
     );
   }
-  const path = normalizePath(givenPath);
   const store = await root.snapshot?.({ signal }) ?? root;
   const node = await loadNode(store, path, { format, signal, consolidated, kind });
   return { store, path, codecs, metadata: requireNode(node, path, kind) };

@@ -8,7 +8,8 @@ import type { Store } from "../../stores/store.ts";
 import { digestOf } from "../../support/bytes.ts";
 import { describeValue } from "../../support/describe_value.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
-import { isWithin, joinKey, normalizePath, prefixOf } from "../../support/keys.ts";
+import { isWithin, joinKey, prefixOf } from "../../support/keys.ts";
+import { checkedPath } from "../checked_path.ts";
 import type { ArrayHandle, Location } from "../handle.ts";
 import { requireWritable } from "../write/writable_store.ts";
 import { ArrayCopy } from "./array_copy.ts";
@@ -108,8 +109,9 @@ export async function planCopy(
 ): Promise<CopyPlan> {
   const options = checkedCopyOptions(given);
   const { codecs, signal } = options;
-  const destination = { store: to, path: normalizePath(options.destinationPath ?? ""), codecs };
-  const top = normalizePath(options.sourcePath ?? "");
+  const top = checkedPath("copy", from, options.sourcePath ?? "");
+  const path = checkedPath("copy", to, options.destinationPath ?? "");
+  const destination = { store: to, path, codecs };
   requireWritable(to, destination.path);
   if (from === to) refuseOverlap(top, destination.path);
   const source = { store: await from.snapshot?.({ signal }) ?? from, path: top, codecs };

@@ -1,5 +1,5 @@
 import type { Store } from "../../stores/store.ts";
-import { normalizePath } from "../../support/keys.ts";
+import { checkedPath } from "../checked_path.ts";
 import type { DataTypeName } from "../values.ts";
 import { createArray } from "../write/create_array.ts";
 import { handleOf } from "../zarr_array.ts";
@@ -33,6 +33,7 @@ export async function createFrameWriter<T extends DataTypeName>(
   path: string,
   options: FrameWriterOptions<T>,
 ): Promise<WritableStream<Frame<T>>> {
-  const array = await createArray(store, path, emptyArrayOptions(normalizePath(path), options));
+  const key = checkedPath("create the array", store, path);
+  const array = await createArray(store, key, emptyArrayOptions(key, options));
   return frameStream(new LayerWriter(handleOf(array), { signal: options.signal }));
 }

@@ -2,7 +2,8 @@ import { dataTypeLabel, numericKind } from "../../format/data_type.ts";
 import { mergeJson } from "../../format/merge_json.ts";
 import type { Store } from "../../stores/store.ts";
 import { describeValue } from "../../support/describe_value.ts";
-import { joinKey, nameOf, normalizePath } from "../../support/keys.ts";
+import { joinKey, nameOf } from "../../support/keys.ts";
+import { checkedPath } from "../checked_path.ts";
 import type { DataTypeName } from "../values.ts";
 import { arrayModel } from "../write/array_model.ts";
 import { ArrayWriter } from "../write/array_writer.ts";
@@ -90,7 +91,7 @@ export async function createPyramidWriter<T extends DataTypeName>(
   path: string,
   options: PyramidWriterOptions<T>,
 ): Promise<WritableStream<Frame<T>>> {
-  const key = normalizePath(path);
+  const key = checkedPath("create the pyramid", store, path);
   const { levels, axes: givenAxes, attributes = {}, overwrite, ...array }:
     & CreateArrayOptions
     & Pick<PyramidWriterOptions, "levels" | "axes"> = emptyArrayOptions(key, options, [

@@ -41,6 +41,7 @@ export function checkedDataType(path: string, value: unknown): DataType {
   if (isNumericTypeName(name) || name === "string" || name === "bytes" || name === "object") {
     return { name };
   }
+  if (/^r\d+$/.test(name)) return refuse('{ name: "raw", lengthBytes } for raw bits');
   if (!Object.hasOwn(SETTINGS, name)) {
     return refuse('the name of a supported type, such as "float32"');
   }

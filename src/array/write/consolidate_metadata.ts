@@ -3,7 +3,8 @@ import { consolidatedDocuments } from "../../format/consolidated.ts";
 import type { Documents, GroupMetadata } from "../../format/metadata.ts";
 import { encodeDocument } from "../../format/stringify_json.ts";
 import type { AbortOptions, Store } from "../../stores/store.ts";
-import { joinKey, normalizePath } from "../../support/keys.ts";
+import { joinKey } from "../../support/keys.ts";
+import { checkedPath } from "../checked_path.ts";
 import { listChildren } from "../list_children.ts";
 import { loadNode } from "../load_node.ts";
 import { requireNode } from "../require_node.ts";
@@ -58,7 +59,7 @@ export async function consolidateMetadata(
   path: string = "",
   { signal }: AbortOptions = {},
 ): Promise<void> {
-  const root = normalizePath(path);
+  const root = checkedPath("consolidate", store, path);
   const writable = requireWritable(store, root);
   const metadata = requireNode(
     await loadNode(store, root, { signal, kind: "group" }),

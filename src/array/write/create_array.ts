@@ -1,5 +1,5 @@
 import type { Store } from "../../stores/store.ts";
-import { normalizePath } from "../../support/keys.ts";
+import { checkedPath } from "../checked_path.ts";
 import type { DataTypeName } from "../values.ts";
 import { arrayFrom, type ZarrArray } from "../zarr_array.ts";
 import { arrayModel } from "./array_model.ts";
@@ -32,7 +32,7 @@ export async function createArray<T extends DataTypeName>(
   path: string,
   options: CreateArrayOptions<T>,
 ): Promise<ZarrArray<T>> {
-  const key = normalizePath(path);
+  const key = checkedPath("create the array", store, path);
   let handle;
   try {
     const { metadata } = prepareNode(arrayModel(key, options), key);

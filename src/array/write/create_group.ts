@@ -1,5 +1,5 @@
 import type { Store } from "../../stores/store.ts";
-import { normalizePath } from "../../support/keys.ts";
+import { checkedPath } from "../checked_path.ts";
 import { groupFrom, type ZarrGroup } from "../zarr_group.ts";
 import { createNode, emptyGroup } from "./create_node.ts";
 import { checkCreateOptions, type CreateOptions } from "./create_options.ts";
@@ -23,7 +23,7 @@ export async function createGroup(
   path: string = "",
   options: CreateOptions = {},
 ): Promise<ZarrGroup> {
-  const key = normalizePath(path);
+  const key = checkedPath("create the group", store, path);
   const format = checkCreateOptions(key, options);
   const draft = {
     ...emptyGroup(format),

@@ -21,6 +21,8 @@ import { refuseWrite } from "./to_elements.ts";
 import { requireWritable, type WritableStore } from "./writable_store.ts";
 import type { WriteOptions } from "./write_options.ts";
 
+const METADATA_NAME = /^(zarr\.json|attributes\.json|\.z(array|group|attrs|metadata))$/;
+
 export interface CreateNodeOptions extends WriteOptions {
   readonly overwrite?: boolean;
 }
@@ -118,6 +120,9 @@ export async function createNode<Node extends NodeMetadata>(
   options: CreateNodeOptions = {},
 ): Promise<Node> {
   const store = requireWritable(target, path);
+  if (path.split("/").some((name) => METADATA_NAME.test(name))) {
+    refuseWrite({ path }, "a node cannot have the name of a metadata file");
+  }
   const node = prepareNode(draft, path);
   const ancestors = ancestorsOf(path);
   const [occupant, ...above] = await Promise.all(

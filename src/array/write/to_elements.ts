@@ -10,6 +10,7 @@ import {
 import { numberToBfloat16 } from "../../format/float16.ts";
 import { elementOf } from "../../format/scalar.ts";
 import { bytesOf } from "../../support/bytes.ts";
+import { cStrides } from "../../support/c_strides.ts";
 import { describeValue } from "../../support/describe_value.ts";
 import { type ArrayHandle, dataTypeOf } from "../handle.ts";
 import { typedArrayOf } from "../values.ts";
@@ -67,6 +68,11 @@ function fromData(dataType: DataType, data: unknown, refuse: Refuse): Elements {
   return stray < 0 ? bytes : refuse(`bool cannot hold ${bytes[stray]}, at ${stray} in the data`);
 }
 
+function isCOrder(stride: unknown, shape: readonly number[]): boolean {
+  return !Array.isArray(stride) || shape.includes(0) ||
+    cStrides(shape).every((step, axis) => shape[axis] === 1 || step === stride[axis]);
+}
+
 /** What a caller passed for a selection of this shape, checked: all its elements, or one for all. */
 export function toElements(
   handle: ArrayHandle,
@@ -75,11 +81,19 @@ export function toElements(
 ): Elements {
   const refuse: Refuse = (problem) => refuseWrite(handle, problem);
   const dataType = dataTypeOf(handle);
-  if (!isArrayData(value)) return oneElement(dataType, value, refuse);
+  if (!isArrayData(value)) {
+    const isBareData = Array.isArray(value) || ArrayBuffer.isView(value);
+    const hint = isBareData ? " as one element. Pass several as { data, shape }" : "";
+    return oneElement(dataType, value, refuse, hint);
+  }
   if (value.shape.length !== shape.length || shape.some((n, axis) => n !== value.shape[axis])) {
     refuse(
       `the selection has the shape ${describeValue(shape)}, received ${describeValue(value.shape)}`,
     );
+  }
+  // zarrita's results, for one, keep the order that they are stored in.
+  if ("stride" in value && !isCOrder(value.stride, shape)) {
+    refuse(`the data must be in C order, received the stride ${describeValue(value.stride)}`);
   }
   const elements = fromData(dataType, value.data, refuse);
   const count = elements.length / widthOf(dataType);

@@ -1,5 +1,6 @@
 import {
   AlreadyExistsError,
+  copy,
   createArray,
   createGroup,
   InvalidArgumentError,
@@ -178,4 +179,18 @@ test("a chain's bytes codec is written with its byte order", async () => {
     codecChain: [{ name: "bytes" }],
   });
   expect(array.codecs).to.eql([{ name: "bytes", configuration: { endian: "little" } }]);
+});
+
+test("a missing path or store, and the name of a metadata file, are refused", async () => {
+  const store = new MemoryStore();
+  await rejects(createArray(store, SMALL), InvalidArgumentError, "and a path");
+  await rejects(createGroup("folder"), InvalidArgumentError, "a Store", "folder");
+  await rejects(copy("folder", store), InvalidArgumentError, "a Store", "folder");
+  await rejects(createArray(store, "g/zarr.json", SMALL), InvalidArgumentError, "metadata file");
+  expect(await keysOf(store)).to.eql([]);
+});
+
+test("the specification's name for raw bits leads to ours", async () => {
+  const created = createArray(new MemoryStore(), "a", { shape: [1], dataType: "r24" });
+  await rejects(created, InvalidArgumentError, '"raw", lengthBytes', "r24");
 });

@@ -192,3 +192,12 @@ test("the caller's data is left as it is, and a signal stops the write", async (
   expect(await keysOf(store, "a/c")).to.eql(["a/c/0"]);
   expect(bytesOf(data)[0]).to.equal(2);
 });
+
+test("data in another order, or without its shape, is refused", async () => {
+  const array = await createArray(new MemoryStore(), "a", { shape: [2, 1, 2], dataType: "int8" });
+  const value = { data: Int8Array.of(1, 2, 3, 4), shape: [2, 1, 2] };
+  await rejects(array.set(null, { ...value, stride: [1, 2, 2] }), InvalidArgumentError, "C order");
+  await rejects(array.set(null, value.data), InvalidArgumentError, "{ data, shape }");
+  await array.set(null, { ...value, stride: [2, 4, 1] });
+  expect(await array.get()).to.eql(value);
+});
