@@ -48,6 +48,7 @@ function change({ method, headers, body }, site, key) {
 
 function read({ method, headers: asked }, { bytes, modified }, has) {
   if (method === "HEAD" && has("no HEAD")) return { status: 405 };
+  if (method === "HEAD" && has("no route for HEAD")) return { status: 404 };
   const headers = { date: new Date().toUTCString(), "content-type": "application/octet-stream" };
   if (!has("no ETag")) headers.etag = `${has("weak ETag") ? "W/" : ""}"${tagOf(bytes)}"`;
   if (!has("no date")) headers["last-modified"] = new Date(modified).toUTCString();
@@ -55,6 +56,7 @@ function read({ method, headers: asked }, { bytes, modified }, has) {
   if (fails && !has("ignores If-Match")) return { status: 412 };
   const accepts = has("gzip on request") && !asked.range && /gzip/.test(asked["accept-encoding"]);
   if (has("gzip") || accepts) [bytes, headers["content-encoding"]] = [gzipSync(bytes), "gzip"];
+  if (has("cuts its gzip")) bytes = bytes.subarray(0, -12);
   const [, from, to] = /^bytes=(\d*)-(\d*)$/.exec(asked.range) ?? [];
   if (from === undefined || has("ignores Range")) return { status: 200, headers, body: bytes };
   if (from === "" && has("no suffix")) return { status: 400 };

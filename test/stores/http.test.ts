@@ -150,3 +150,22 @@ test("HttpStore follows redirects, and takes no credential to another origin", a
   await site.set({ faults: Array(11).fill(to("z")) });
   await rejects(store.get("z"), StoreError, "more than 10 times");
 });
+
+test("HttpStore believes a 404 to HEAD only from an origin that has answered a HEAD", async () => {
+  const present = { a: Uint8Array.of(1, 2, 3) };
+  const routed = await openSite({ objects: present, quirks: ["no route for HEAD"] });
+  const wary = new HttpStore(routed.url);
+  expect((await wary.head("a"))?.size).to.equal(3);
+  expect(await wary.head("b")).to.equal(undefined);
+
+  const plain = await openSite({ objects: present });
+  const store = new HttpStore(plain.url);
+  await store.head("a");
+  expect(await store.head("b")).to.equal(undefined);
+  expect((await plain.log()).map(({ method }) => method)).to.eql(["HEAD", "HEAD"]);
+});
+
+test("HttpStore fails on a compressed body that ends early, though its length is right", async () => {
+  const site = await openSite({ objects, quirks: ["gzip", "cuts its gzip"] });
+  await rejects(textAt(new HttpStore(site.url, { retries: 0 }), "a"), StoreError, '"a"');
+});

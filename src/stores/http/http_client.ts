@@ -1,6 +1,7 @@
 import { InvalidArgumentError, StoreError } from "../../errors.ts";
 import { bytesOf } from "../../support/bytes.ts";
 import type { Attempt } from "../remote/attempt.ts";
+import { decoded, DECODED_ENCODINGS, fetchHidesCutStreams } from "./decoded.ts";
 import type { HttpOptions } from "./http_options.ts";
 import { discard } from "./responses.ts";
 
@@ -72,20 +73,24 @@ export class HttpClient {
     const headers = new Headers(trusted ? this.#headers : undefined);
     for (const [name, value] of Object.entries(request.headers ?? {})) headers.set(name, value);
     if (trusted) await this.#sign?.(method, url, headers);
+    // The user's own `fetch` may decode whatever it is told.
+    const decodesHere = request.negotiate && !this.#options.fetch && fetchHidesCutStreams();
     if (!request.negotiate) headers.set("accept-encoding", "identity");
+    else if (decodesHere) headers.set("accept-encoding", DECODED_ENCODINGS);
     // Without `decompress`, Bun decodes even a range of compressed bytes, and fails.
     const settings = this.inBrowser
       ? this.#browserSettings(request, headers)
-      : { redirect: "manual", decompress: request.negotiate === true } as const;
+      : { redirect: "manual", decompress: request.negotiate === true && !decodesHere } as const;
     // Not called as a method, which workerd refuses.
     const send = this.#options.fetch ?? fetch;
-    return await send(url.href, {
+    const response = await send(url.href, {
       method,
       headers,
       body: body && bytesOf(body),
       signal,
       ...settings,
     });
+    return decodesHere ? decoded(response) : response;
   }
 
   #browserSettings({ method, allowRedirect }: HttpRequest, headers: Headers): RequestInit {

@@ -14,6 +14,7 @@ export class HttpReader {
   readonly #client: HttpClient;
   readonly #missingStatuses: readonly number[];
   readonly #refuses: Origin["refuses"] = new Set();
+  #hasAnsweredHead = false;
 
   constructor(options: HttpOptions = {}, client: HttpClient = new HttpClient(options)) {
     this.remote = new Remote(options);
@@ -31,15 +32,20 @@ export class HttpReader {
     return this.remote.call({ verb: "read", key, signal: options.signal }, ask);
   }
 
-  send(request: HttpRequest, attempt: Attempt): Promise<Response> {
-    return this.#client.send(request, attempt);
+  async send(request: HttpRequest, attempt: Attempt): Promise<Response> {
+    const response = await this.#client.send(request, attempt);
+    if (request.method === "HEAD" && response.ok) this.#hasAnsweredHead = true;
+    return response;
   }
 
   /** Throws if a response with no object is a fault. False if a HEAD leaves that to a GET. */
-  expectAbsent(response: Response, _method: string, attempt: Attempt): Promise<boolean> {
+  expectAbsent(response: Response, method: string, attempt: Attempt): Promise<boolean> {
     const { status } = response;
-    if (status === 404 || this.isListedAsMissing(status)) return Promise.resolve(true);
-    return Promise.reject(statusError(attempt.operation, response));
+    if (status !== 404 && !this.isListedAsMissing(status)) {
+      return Promise.reject(statusError(attempt.operation, response));
+    }
+    // A router that has only GET routes answers 404 to every HEAD.
+    return Promise.resolve(method !== "HEAD" || this.#hasAnsweredHead);
   }
 
   /** Whether the user has said that `status` means absence. */
