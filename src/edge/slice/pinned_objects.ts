@@ -3,43 +3,64 @@ import { resolveSelection } from "../../array/selection/resolve_selection.ts";
 import { splitRegion } from "../../array/selection/split_region.ts";
 import { StoreError } from "../../errors.ts";
 import { chunkKey } from "../../format/chunk_key.ts";
-import type { Store } from "../../stores/store.ts";
+import type {
+  AbortOptions,
+  GetOptions,
+  ObjectInfo,
+  Store,
+  StoredObject,
+} from "../../stores/store.ts";
 import { discard } from "../../stores/stored_object.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
 import { joinKey } from "../../support/keys.ts";
 import type { Sliced } from "./sliced.ts";
 
-/** The ETag of each object that a slice reads, or null for an absent one. */
-export type Versions = Map<string, string | null>;
-
-/** Fills `versions`, and tells whether every object has one. */
-export async function findVersions(
-  sliced: Sliced,
-  store: Store,
-  versions: Versions,
-): Promise<boolean> {
-  const { metadata, path } = sliced.handle;
-  const { region } = resolveSelection(sliced.selection, shapeOf(sliced.handle));
-  const keys = Array.from(
-    splitRegion(region, metadata.grid),
-    ({ coordinates }) => joinKey(path, chunkKey(metadata.keyEncoding, coordinates)),
-  );
-  await forEachConcurrently(keys, 16, async (key) => {
-    const info = await store.head(key, sliced.options);
-    if (!info || info.etag !== undefined) versions.set(key, info?.etag ?? null);
-  });
-  return versions.size === keys.length;
+/** An object was at one version when the slice began, and is now at another. */
+export class ObjectChangedError extends StoreError {
+  constructor(key: string) {
+    super(`"${key}" changed while it was being read`, { key, transient: true });
+  }
 }
 
-/** A store that fails rather than give another version of an object than `versions` names. */
-export function pinnedTo(store: Store, versions: Versions): Store {
-  return {
-    head: (key, options) => store.head(key, options),
-    async get(key, options): ReturnType<Store["get"]> {
-      const object = await store.get(key, options);
-      if (!versions.has(key) || versions.get(key) === (object ? object.etag : null)) return object;
+/** A store that keeps to the first version that it sees of each object, or else fails. */
+export class PinnedObjects implements Store {
+  readonly #store: Store;
+  /** Each object's ETag: null if it is absent, and undefined if it has none. */
+  readonly #versions = new Map<string, string | null | undefined>();
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  head(key: string, options?: AbortOptions): Promise<ObjectInfo | undefined> {
+    return this.#store.head(key, options);
+  }
+
+  async get(key: string, options?: GetOptions): Promise<StoredObject | undefined> {
+    const object = await this.#store.get(key, options);
+    const version = object ? object.etag : null;
+    const pinned = this.#versions.get(key);
+    if (!this.#versions.has(key)) this.#versions.set(key, version);
+    else if (pinned !== undefined && pinned !== version) {
       discard(object);
-      throw new StoreError(`"${key}" changed while it was being read`, { key, transient: true });
-    },
-  };
+      throw new ObjectChangedError(key);
+    }
+    return object;
+  }
+
+  /** Pins what `sliced` has yet to read. Gives all the versions, unless an object has none. */
+  async versionsOf(sliced: Sliced): Promise<(string | null)[] | undefined> {
+    const { metadata, path } = sliced.handle;
+    const { region } = resolveSelection(sliced.selection, shapeOf(sliced.handle));
+    const keys = Array.from(
+      splitRegion(region, metadata.grid),
+      ({ coordinates }) => joinKey(path, chunkKey(metadata.keyEncoding, coordinates)),
+    );
+    await forEachConcurrently(keys.filter((key) => !this.#versions.has(key)), 16, async (key) => {
+      const info = await this.head(key, sliced.options);
+      if (!this.#versions.has(key)) this.#versions.set(key, info ? info.etag : null);
+    });
+    const versions = keys.map((key) => this.#versions.get(key));
+    return versions.every((version) => version !== undefined) ? versions : undefined;
+  }
 }

@@ -13,11 +13,11 @@ import { readableStreamFrom } from "../../support/streams.ts";
 import { VERSION } from "../../support/version.ts";
 import type { Target } from "../access/authorize.ts";
 import type { Exchange } from "../exchange.ts";
-import { checkPreconditions, validatorHeaders } from "../http/preconditions.ts";
+import { checkPreconditions, validatorHeaders, type Validators } from "../http/preconditions.ts";
 import { absent } from "../http/problem.ts";
 import type { Settings } from "../settings.ts";
 import { encodeSlice } from "./encode_slice.ts";
-import { findVersions, pinnedTo, type Versions } from "./pinned_objects.ts";
+import { ObjectChangedError, PinnedObjects } from "./pinned_objects.ts";
 import type { EncodedSlice } from "./slice_format.ts";
 import { Sliced, withField } from "./sliced.ts";
 
@@ -26,6 +26,7 @@ const PARAMETERS = ["select", "format", "field", "min", "max", "colormap"];
 const BUFFER_BYTES = 4 * 2 ** 20;
 /** A chunk is decoded whole, and a Worker has 128 MB for all its requests. */
 const WORKER_CHUNK_BYTES = 32 * 2 ** 20;
+const ATTEMPTS = 3;
 
 /** A misspelled `select` would otherwise return the whole array. */
 function checkParameters(query: URLSearchParams): void {
@@ -98,8 +99,8 @@ async function begin(
   }());
 }
 
-/** `/slice`. The ETag is made from the versions of what is read, so a 304 decodes nothing. */
-export async function serveSlice(exchange: Exchange, { source, path }: Target): Promise<Response> {
+/** The ETag is made from the versions of what is read, so a 304 decodes nothing. */
+async function attemptSlice(exchange: Exchange, { source, path }: Target): Promise<Response> {
   const { query, signal, settings: { limits } } = exchange;
   checkParameters(query);
   const parameter = (name: string): string | undefined => query.get(name) ?? undefined;
@@ -112,23 +113,39 @@ export async function serveSlice(exchange: Exchange, { source, path }: Target): 
     });
   }
 
-  const versions: Versions = new Map();
-  const handle = withField(
-    { store: pinnedTo(source, versions), path, metadata },
-    parameter("field"),
-  );
+  const store = new PinnedObjects(source);
+  const handle = withField({ store, path, metadata }, parameter("field"));
   const sliced = new Sliced(handle, selection, { signal });
   if (isWorkerd()) checkChunkFitsWorker(handle);
   checkLimits(sliced, limits);
   const encoded = encodeSlice(sliced, parameter);
 
-  const isVersioned = await findVersions(sliced, source, versions);
-  const identity = [VERSION, `${query}`, metadata.documents, [...versions].sort()];
-  const validators = { etag: isVersioned ? await digestOf(stringifyJson(identity)) : undefined };
-  return checkPreconditions(exchange, validators, path) ??
-    exchange.respond(200, await begin(limited(sliced, encoded, limits.sliceBytes)), {
-      "content-type": encoded.contentType,
-      ...encoded.length !== undefined && { "content-length": `${encoded.length}` },
-      ...validatorHeaders(validators),
-    });
+  const validators = async (): Promise<Validators> => {
+    const versions = await store.versionsOf(sliced);
+    const identity = versions && stringifyJson([VERSION, `${query}`, metadata.documents, versions]);
+    return { etag: identity && await digestOf(identity) };
+  };
+  const { headers } = exchange.request;
+  if (headers.has("if-match") || headers.has("if-none-match")) {
+    const unmodified = checkPreconditions(exchange, await validators(), path);
+    if (unmodified) return unmodified;
+  }
+  // Read first: what has been read has told its version, and costs no look-up of its own.
+  const body = await begin(limited(sliced, encoded, limits.sliceBytes));
+  return exchange.respond(200, body, {
+    "content-type": encoded.contentType,
+    ...encoded.length !== undefined && { "content-length": `${encoded.length}` },
+    ...validatorHeaders(await validators()),
+  });
+}
+
+/** `/slice`. A cached version can prove outdated halfway, and the slice then starts again. */
+export async function serveSlice(exchange: Exchange, target: Target): Promise<Response> {
+  for (let attempt = 1;; attempt++) {
+    try {
+      return await attemptSlice(exchange, target);
+    } catch (error) {
+      if (!(error instanceof ObjectChangedError) || attempt === ATTEMPTS) throw error;
+    }
+  }
 }

@@ -175,6 +175,33 @@ test("the ETag follows the values and the request", async () => {
   expect(JSON.parse(changed).data[0]).to.equal(99);
 });
 
+test("a slice reads each object as often as a view would, and has the ETag of a 304", async () => {
+  const plain = await stored("uint8", [4], Uint8Array.of(1, 2, 3, 4), { chunkShape: [2] });
+  for (const [{ store }, select] of [[plain, ":"], [await counting(), "0,0,0"]]) {
+    const reads = [];
+    const noting = (method) => (key, options) => {
+      if (key.includes("/c/")) reads.push(method);
+      return store[method](key, options);
+    };
+    const watched = altered(store, { get: noting("get"), head: noting("head") });
+    const url = `/slice/m/a?select=${select}`;
+    const etag = (await serve(watched)(url)).headers.get("etag");
+    expect(reads).to.eql(["get", "get"]);
+    await textOf(serve(store)(url, { "if-none-match": etag }), 304);
+  }
+});
+
+test("a slice starts again when the cached index of a shard proves outdated", async () => {
+  for (const headers of [{}, { "if-none-match": '"other"' }]) {
+    const { store, array } = await counting();
+    const request = serve(store, { maxAge: 60 });
+    await textOf(request("/slice/m/a?select=0,0,0"));
+    await array.set([], 99);
+    const { data } = JSON.parse(await textOf(request("/slice/m/a?select=0,0", headers)));
+    expect(data).to.eql([99, 99, 99, 99]);
+  }
+});
+
 test("a fault has its status, and is never fill values", async () => {
   const { store, request } = await stored("uint8", [4], Uint8Array.of(1, 2, 3, 4), {
     chunkShape: [2],
