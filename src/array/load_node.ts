@@ -75,7 +75,7 @@ export function isRefusal(error: unknown): boolean {
   return error instanceof UnsupportedError || (error instanceof StoreError && !error.transient);
 }
 
-async function hasKeysBelow(
+export async function hasKeysBelow(
   store: Readable,
   path: string,
   options: AbortOptions,

@@ -160,3 +160,14 @@ test("PROPFIND describes an object, a folder or a tree", async () => {
   await problem(propfind(get, "/raw/m/none", "1"), 404);
   await problem(propfind(get, "/raw/m/g", "2"), 400);
 });
+
+test("an absent folder costs the same few origin reads at any depth", async () => {
+  const readsAt = async (view, depth) => {
+    const response = await serve(await storeOf(HIERARCHY))(`/${view}/m/${"a/".repeat(depth)}`);
+    await problem(response, 404);
+    return /origin;desc=(\d+)/.exec(response.headers.get("server-timing"))[1];
+  };
+  for (const view of ["raw", "v3", "v2"]) {
+    expect(await readsAt(view, 200), view).to.equal(await readsAt(view, 2));
+  }
+});

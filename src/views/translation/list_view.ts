@@ -1,5 +1,5 @@
 import { folderNames, isNodeError } from "../../array/list_children.ts";
-import { isRefusal } from "../../array/load_node.ts";
+import { hasKeysBelow, isRefusal } from "../../array/load_node.ts";
 import type { GroupMetadata, NodeMetadata } from "../../format/metadata.ts";
 import type { AbortOptions, ListEntry } from "../../stores/store.ts";
 import { forEachConcurrently } from "../../support/for_each_concurrently.ts";
@@ -9,6 +9,7 @@ import { descendantsOf } from "./descendants.ts";
 import { listChunks } from "./list_chunks.ts";
 import { LOOKUPS_AT_ONCE, readBudget, type ViewContext } from "./view_context.ts";
 import { shownDocuments, viewDocument } from "./view_document.ts";
+import { parseViewKey } from "./view_key.ts";
 
 const FILES = { 3: ["zarr.json"], 2: [".zarray", ".zgroup", ".zattrs", ".zmetadata"] };
 /** Finding that a folder is no node takes this many reads. */
@@ -16,15 +17,20 @@ const READS_A_MEMBER = 8;
 
 /** The array that `path` is or lies inside, or else whatever is at `path`. */
 async function enclosingNode(
-  { source }: ViewContext,
+  { source, format }: ViewContext,
   path: string,
   options: AbortOptions,
 ): Promise<{ path: string; metadata: NodeMetadata | undefined }> {
+  const named = parseViewKey(path, format)?.path;
+  let isStored: boolean | undefined;
   for (const above of ancestorsOf(path)) {
+    // A made-up path may be any depth. Only the array that it names could give it entries.
+    if (isStored === false && above !== named) continue;
     const metadata = await source.node(above, options).catch((error) => {
       if (!isNodeError(error) && !isRefusal(error)) throw error;
     });
     if (metadata?.kind === "array") return { path: above, metadata };
+    if (!metadata) isStored ??= await hasKeysBelow(source, path, options);
   }
   return { path, metadata: await source.node(path, options) };
 }
