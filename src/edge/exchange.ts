@@ -1,3 +1,4 @@
+import { InvalidArgumentError } from "../errors.ts";
 import { utf8 } from "../support/bytes.ts";
 import type { RequestScope } from "../views/source.ts";
 import type { Handler } from "./handler_options.ts";
@@ -41,7 +42,8 @@ export class Exchange {
 
   /** The origin that the caller used, which is https behind a proxy that ends TLS. */
   get origin(): string {
-    const { origin } = new URL(this.request.url);
+    const origin = URL.parse(this.request.url)?.origin;
+    if (!origin) throw new InvalidArgumentError("The Host header does not name a host");
     const isSecure = this.request.headers.get("x-forwarded-proto") === "https";
     return isSecure ? origin.replace(/^http:/, "https:") : origin;
   }

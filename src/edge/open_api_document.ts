@@ -13,6 +13,7 @@ const PROBLEMS: Readonly<Record<number, string>> = {
   405: "The mount is read-only",
   412: "A condition does not hold",
   413: "Past a limit",
+  415: "The upload has a Content-Encoding",
   416: "The range cannot be met",
   422: "The stored data is corrupt, or cannot be shown in this view",
   502: "The origin refuses this server",
@@ -127,10 +128,9 @@ function slice(): Description {
   };
 }
 
-function simple(summary: string, type: string): Description {
-  return {
-    get: { summary, responses: { 200: { description: summary, content: { [type]: {} } } } },
-  };
+function simple(summary: string, type: string, failures?: Description): Description {
+  const success = { description: summary, content: { [type]: {} } };
+  return { get: { summary, responses: { 200: success, ...failures } } };
 }
 
 export function openApiDocument(): Description {
@@ -150,7 +150,10 @@ export function openApiDocument(): Description {
       "/raw/{mount}/{key}": {
         ...view("The bytes as stored"),
         put: {
-          ...write("Write an object", { 201: { description: "Created" }, ...problems(405, 413) }),
+          ...write("Write an object", {
+            201: { description: "Created" },
+            ...problems(405, 413, 415),
+          }),
           requestBody: { content: BYTES },
         },
         delete: write("Remove an object", problems(405)),
@@ -161,7 +164,7 @@ export function openApiDocument(): Description {
       "/": simple("The page of mounts", "text/html"),
       "/browse/{mount}/{path}": {
         parameters: pathParameters("path", "The path of a group or an array"),
-        ...simple("The page of a group or an array", "text/html"),
+        ...simple("The page of a group or an array", "text/html", problems(422)),
       },
       "/healthz": simple("The server is up. No origin is asked", "application/json"),
       "/openapi.json": simple("This document", "application/json"),

@@ -192,6 +192,8 @@ test("other routes and methods answer as described", async () => {
     "/v2/{mount}/{key}",
     "/slice/{mount}/{array}",
   );
+  expect(paths["/raw/{mount}/{key}"].put.responses).to.include.keys("405", "413", "415");
+  expect(paths["/browse/{mount}/{path}"].get.responses).to.include.keys("401", "404", "422");
   for (const path of ["/v4/m/k", "/rawer/m/k", "/raw/constructor/k", "/raw"]) {
     await problem(get(path), 404, path);
   }

@@ -110,3 +110,11 @@ test("a file's paths start from its folder, and ZARR_EDGE_TOKEN goes only to its
     delete process.env.ZARR_EDGE_TOKEN;
   }
 });
+
+test("a Host header that names no host is the caller's mistake", async () => {
+  await using folder = await folderOf({ key: "x" });
+  await using server = await serve("deno", `m=${folder.path}`);
+  const socket = await Deno.connect({ hostname: "127.0.0.1", port: +new URL(server.url).port });
+  await socket.write(utf8("GET / HTTP/1.1\r\nhost: a b\r\nconnection: close\r\n\r\n"));
+  expect(await new Response(socket.readable).text()).to.match(/^HTTP.1.1 400/);
+});

@@ -63,8 +63,9 @@ it("takes no fault for absence", async ({ store, folder, root }) => {
   await rejects(store.get("broken/c/0"), StoreError, "link to nothing");
   expect((await rejects(store.get("loop"), StoreError, "ELOOP")).message).not.to.include(folder);
   await rejects(new FileStore(`${root}/a/one`).get("x"), StoreError, "not a folder");
-  await rejects(store.put("a", utf8("x")), StoreError, '"a"');
-  await rejects(store.put("a/one/below", utf8("x")), StoreError, "a/one/below");
+  await rejects(store.put("a", utf8("x")), InvalidArgumentError, '"a": it is a folder');
+  await rejects(store.put("a/one/below", utf8("x")), InvalidArgumentError, "a/one/below", "a file");
+  await rejects(new FileStore(`${root}/a/one`).put("x", utf8("x")), StoreError);
   await rejects(store.put("x".repeat(300), utf8("x")), InvalidArgumentError);
 
   const fresh = new FileStore(`${folder}/not/yet`);

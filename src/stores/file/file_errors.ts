@@ -16,5 +16,9 @@ export function fileError(verb: string, key: string, cause: unknown): unknown {
   const { code, name } = Object(cause);
   const message = `Cannot ${verb} "${key}": the file system answered ${code ?? name}`;
   if (code === "ENAMETOOLONG") return new InvalidArgumentError(message, { key, cause });
+  if (verb === "write" && hasCode(cause, "EISDIR", "ENOTDIR")) {
+    const reason = code === "EISDIR" ? "it is a folder" : "a name above it is a file";
+    return new InvalidArgumentError(`Cannot write "${key}": ${reason}`, { key, cause });
+  }
   return new StoreError(message, { key, cause, transient: TRANSIENT_CODES.includes(code) });
 }
