@@ -194,3 +194,10 @@ test("an origin that refuses all but the mount's own objects is served", async (
   expect(await textOf(get("/raw/m/k"))).to.equal("v");
   await problem(get("/raw/m/other"), 502);
 });
+
+test("references that the origin refuses to give are reported with its refusal", async () => {
+  const refuse = () => Promise.reject(new StoreError("the origin answered 403", { status: 403 }));
+  const disk = altered(new MemoryStore(), { get: refuse, head: refuse });
+  const request = serveFrom(disk, { m: { source: "data/sst.json" } });
+  expect((await problem(request("/v3/m/zarr.json"), 502)).detail).to.include("answered 403");
+});

@@ -81,7 +81,7 @@ test("S3Store takes only an absent key for absence", async () => {
   await rejects(
     read(failure(403, "SignatureDoesNotMatch")),
     StoreError,
-    /^(?!.*SECRET).*Signature/,
+    /^(?!.*(SECRET|missingStatuses)).*Signature/,
   );
   await rejects(read(failure(404, "NoSuchBucket")), StoreError, 'NoSuchBucket: "b"');
   await rejects(read(new Response("<h1>Gone</h1>", { status: 404 })), StoreError, "not an S3");

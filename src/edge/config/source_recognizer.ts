@@ -76,6 +76,8 @@ export function sourceRecognizer(
     }
     const found = ZIP_NAME.test(key) ? await asZip() : await asReferences();
     if (found) return found;
+    // Looking for references passes over a refusal, which is the better explanation.
+    await parent.head(key);
     // Serving it as an empty folder would make every chunk look absent.
     throw new StoreError(
       `Cannot open the source: no zip file or references can be read at "${key}"`,

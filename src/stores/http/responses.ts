@@ -40,11 +40,11 @@ export function isTransientStatus(status: number): boolean {
 export function statusError(
   { verb, key }: Operation,
   response: Response,
-  { detail = "", transient = isTransientStatus(response.status) } = {},
+  { detail = "", transient = isTransientStatus(response.status), mayMeanAbsent = true } = {},
 ): StoreError {
   discard(response);
   const { status } = response;
-  const hint = status === 403 && verb === "read"
+  const hint = status === 403 && verb === "read" && mayMeanAbsent
     ? '. If it answers so for absent keys, put 403 in "missingStatuses"'
     : "";
   return new StoreError(

@@ -100,7 +100,8 @@ export class S3Bucket extends HttpReader {
     const transient = renewable || response.status === 409 || TRANSIENT_CODES.includes(code) ||
       isTransientStatus(response.status);
     const detail = code === "NoSuchBucket" ? `${code}: "${this.#name}"` : code;
-    return statusError(attempt.operation, response, { detail, transient });
+    const mayMeanAbsent = !IDENTITY_CODES.test(code);
+    return statusError(attempt.operation, response, { detail, transient, mayMeanAbsent });
   }
 
   get #awsHost(): string {
