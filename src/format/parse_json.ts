@@ -131,7 +131,9 @@ class JsonParser {
     const value = Number(digits);
     if (digits.includes(".") || digits.includes("e") || digits.includes("E")) {
       this.#wholeFloat = Number.isSafeInteger(value);
-      return value;
+      // Digits that no float has are those of a 64-bit integer, saved with a point.
+      const whole = /^(-?\d{16,20})\.0+$/.exec(digits)?.[1];
+      return whole && BigInt(whole) !== BigInt(value) ? BigInt(whole) : value;
     }
     if (Number.isSafeInteger(value)) return value;
     if (digits.length <= MAX_INTEGER_DIGITS) return BigInt(digits);

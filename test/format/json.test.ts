@@ -20,6 +20,11 @@ test("JSON reads the same in every encoding that people save", () => {
   for (const file of files) expect(parseJson(file, "k")).to.eql({ "é": ["😀", 10] });
 });
 
+test("a 64-bit integer that was saved with a point keeps its last digit", () => {
+  expect(parseJson("[18446744073709551615.0, -9007199254740993.00, 9007199254740994.0]", "k"))
+    .to.eql([2n ** 64n - 1n, -9007199254740993n, 2 ** 53 + 2]);
+});
+
 test("JSON keeps 64-bit integers and Python's bare words", () => {
   const text =
     "[9007199254740991, 9007199254740993, -9223372036854775808, NaN, Infinity, -Infinity]";
