@@ -20,11 +20,20 @@ function listenOnDeno(handler: Handler, { host, port }: Address): Listener {
   return { port: server.addr.port, close: () => server.shutdown() };
 }
 
+/** Both runtimes join the Host header to the path unchecked, so a slash in it would move the path. */
+function checkingHost(handler: Handler): Handler {
+  return (request) =>
+    /[/\\?#@]/.test(request.headers.get("host") ?? "")
+      ? Promise.resolve(new Response(null, { status: 400 }))
+      : handler(request);
+}
+
 export async function listen(
-  handler: Handler,
+  given: Handler,
   address: Address,
 ): Promise<Listener & { url: string }> {
   const { host, port } = address;
+  const handler = checkingHost(given);
   try {
     const listener = typeof Deno === "undefined"
       ? await (await import("./listen_on_node.ts")).listenOnNode(handler, address)

@@ -27,6 +27,14 @@ async function folderOf(files) {
 }
 
 for (const runtime of ["deno", "bun"]) {
+  test(`${runtime}: a Host header adds nothing to the path`, async () => {
+    await using folder = await folderOf({ key: "text" });
+    await using server = await serve(runtime, `m=${folder.path}`);
+    const socket = await Deno.connect({ hostname: "127.0.0.1", port: +new URL(server.url).port });
+    await socket.write(utf8("GET /key HTTP/1.1\r\nhost: x/raw/m\r\nconnection: close\r\n\r\n"));
+    expect(await new Response(socket.readable).text()).to.match(/^HTTP\/1.1 400/);
+  });
+
   test(`${runtime}: serve ends the responses under way on SIGTERM, then exits`, async () => {
     await using origin = await startLargeOrigin();
     await using server = await serve(runtime, `m=${origin.url}`, "--max-age", "7", "--log");
