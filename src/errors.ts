@@ -35,55 +35,167 @@ export class ZarrError extends Error {
   }
 }
 
-/** No array or group is at the path. A fault never gives this error. */
+/**
+ * No array or group is at the path. A fault never gives this error.
+ *
+ * @example
+ * ```ts
+ * import { NotFoundError, openArray } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const error = await openArray(new MemoryStore(), "air").catch((error) => error);
+ * console.log(error instanceof NotFoundError); // true
+ * ```
+ */
 export class NotFoundError extends ZarrError {
   /** The name of the class. */
   override name = "NotFoundError";
 }
 
-/** A node is already at the path, and `overwrite` was not given. */
+/**
+ * A node is already at the path, and `overwrite` was not given.
+ *
+ * @example
+ * ```ts
+ * import { AlreadyExistsError, createGroup } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const store = new MemoryStore();
+ * await createGroup(store);
+ * const error = await createGroup(store).catch((error) => error);
+ * console.log(error instanceof AlreadyExistsError); // true
+ * ```
+ */
 export class AlreadyExistsError extends ZarrError {
   /** The name of the class. */
   override name = "AlreadyExistsError";
 }
 
-/** The caller passed a bad key, selection, value, option or configuration. */
+/**
+ * The caller passed a bad key, selection, value, option or configuration.
+ *
+ * @example
+ * ```ts
+ * import { InvalidArgumentError } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const error = await new MemoryStore().get("../air").catch((error) => error);
+ * console.log(error instanceof InvalidArgumentError); // true
+ * ```
+ */
 export class InvalidArgumentError extends ZarrError {
   /** The name of the class. */
   override name = "InvalidArgumentError";
 }
 
-/** Stored metadata is invalid, ambiguous or past a stated limit. */
+/**
+ * Stored metadata is invalid, ambiguous or past a stated limit.
+ *
+ * @example
+ * ```ts
+ * import { MetadataError, openArray } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const store = new MemoryStore();
+ * await store.put("zarr.json", new TextEncoder().encode("{"));
+ * const error = await openArray(store).catch((error) => error);
+ * console.log(error instanceof MetadataError); // true
+ * ```
+ */
 export class MetadataError extends ZarrError {
   /** The name of the class. */
   override name = "MetadataError";
 }
 
-/** A stored chunk, shard index, archive or page does not hold what it must. */
+/**
+ * A stored chunk, shard index, archive or page does not hold what it must.
+ *
+ * @example
+ * ```ts
+ * import { CorruptDataError, createArray } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const store = new MemoryStore();
+ * const array = await createArray(store, "", { shape: [4], dataType: "uint8" });
+ * await store.put("c/0", new TextEncoder().encode("junk"));
+ * const error = await array.get().catch((error) => error);
+ * console.log(error instanceof CorruptDataError); // true
+ * ```
+ */
 export class CorruptDataError extends ZarrError {
   /** The name of the class. */
   override name = "CorruptDataError";
 }
 
-/** A codec, data type, extension or operation is valid but not available. The message names it. */
+/**
+ * A codec, data type, extension or operation is valid but not available. The message names it.
+ *
+ * @example
+ * ```ts
+ * import { createArray, UnsupportedError } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const options = { shape: [4], dataType: "uint8", compressor: "bz2" } as const;
+ * const error = await createArray(new MemoryStore(), "", options).catch((error) => error);
+ * console.log(error instanceof UnsupportedError); // true
+ * ```
+ */
 export class UnsupportedError extends ZarrError {
   /** The name of the class. */
   override name = "UnsupportedError";
 }
 
-/** The caller asked for more than a limit allows. */
+/**
+ * The caller asked for more than a limit allows.
+ *
+ * @example
+ * ```ts
+ * import { createArray, LimitError } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const array = await createArray(new MemoryStore(), "", { shape: [1e6, 1e6], dataType: "int8" });
+ * const error = await array.get().catch((error) => error);
+ * console.log(error instanceof LimitError); // true
+ * ```
+ */
 export class LimitError extends ZarrError {
   /** The name of the class. */
   override name = "LimitError";
 }
 
-/** An `ifMatch` or `ifAbsent` condition did not hold, and nothing was changed. */
+/**
+ * An `ifMatch` or `ifAbsent` condition did not hold, and nothing was changed.
+ *
+ * @example
+ * ```ts
+ * import { PreconditionError } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const store = new MemoryStore();
+ * await store.put("a", new Uint8Array(1));
+ * const error = await store.put("a", new Uint8Array(2), { ifAbsent: true }).catch((error) => error);
+ * console.log(error instanceof PreconditionError); // true
+ * ```
+ */
 export class PreconditionError extends ZarrError {
   /** The name of the class. */
   override name = "PreconditionError";
 }
 
-/** A byte range starts at or past the end of the object. */
+/**
+ * A byte range starts at or past the end of the object.
+ *
+ * @example
+ * ```ts
+ * import { UnsatisfiableRangeError } from "@zarr-edge/core";
+ * import { MemoryStore } from "@zarr-edge/core/stores";
+ *
+ * const store = new MemoryStore();
+ * await store.put("a", new Uint8Array(1));
+ * const error = await store.get("a", { range: { offset: 1 } }).catch((error) => error);
+ * console.log(error instanceof UnsatisfiableRangeError); // true
+ * ```
+ */
 export class UnsatisfiableRangeError extends ZarrError {
   /** The name of the class. */
   override name = "UnsatisfiableRangeError";
@@ -107,7 +219,19 @@ export interface StoreErrorOptions extends ZarrErrorOptions {
   readonly status?: number;
 }
 
-/** The backend refused or failed. Whether the key exists is unknown. */
+/**
+ * The backend refused or failed. Whether the key exists is unknown.
+ *
+ * @example
+ * ```ts
+ * import { StoreError } from "@zarr-edge/core";
+ * import { HttpStore } from "@zarr-edge/core/stores";
+ *
+ * const fetch = () => Promise.resolve(new Response(null, { status: 403 }));
+ * const error = await new HttpStore("https://example.org", { fetch }).get("a").catch((error) => error);
+ * console.log(error instanceof StoreError); // true
+ * ```
+ */
 export class StoreError extends ZarrError {
   /** The name of the class. */
   override name = "StoreError";
