@@ -3,6 +3,7 @@ import { listen } from "../../src/cli/listen.ts";
 import { createHandler } from "../../src/edge/mod.ts";
 import { createArray, createGroup } from "../../src/mod.ts";
 import { MemoryStore } from "../../src/stores/mod.ts";
+import { utf8 } from "../../src/support/bytes.ts";
 import { secret, tokenFor } from "../edge/fixtures.ts";
 import { withPage } from "../harness/browser.ts";
 import { expect, test } from "../harness/mod.ts";
@@ -23,6 +24,7 @@ async function sampleStore() {
   });
   await add("line", "int64", [3], BigInt64Array.of(1n, 2n ** 62n + 1n, 3n));
   await add(MARKUP, "string", [3], [MARKUP, "=1", "a,\r\nb"], { dimensionNames: [MARKUP] });
+  await add("cities", "bytes", [3], [utf8("Zürich"), Uint8Array.of(255, 0), new Uint8Array()]);
   const fields = ["a", "b"].map((name) => ({ name, dataType: { name: "uint8" } }));
   await add("rows", { name: "struct", fields }, [2], Uint8Array.of(1, 2, 3, 4));
   await add("huge", "uint16", [10_000, 200_000, 200_000], undefined, {
@@ -88,6 +90,8 @@ browse("a vector is a line, and text and structs are tables", async ({ page, ope
   expect(await page.locator("td").allTextContents()).to.eql([MARKUP, "=1", "a,\r\nb"]);
   expect(await page.textContent("h1")).to.equal(MARKUP);
   expect(await page.locator("img").count()).to.equal(0);
+  await open("cities");
+  expect(await page.locator("td").allTextContents()).to.eql(["Zürich", "base64:/wA=", ""]);
   await open("rows");
   expect(await page.locator("tr").allTextContents()).to.eql(["dim_0ab", "012", "134"]);
   await open("corrupt");

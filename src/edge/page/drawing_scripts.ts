@@ -61,6 +61,10 @@ function drawLine(values, starts) {
 `;
 
 export const TABLE_SCRIPT = String.raw`
+function byteString(base64) {
+  const text = new TextDecoder().decode(Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0)));
+  return /[\p{C}\ufffd]/u.test(text) ? "base64:" + base64 : text;
+}
 function drawTable(csv, starts) {
   const rows = [[]];
   for (const [, quoted, bare, end] of csv.matchAll(/(?:"([^"]*(?:""[^"]*)*)"|([^,\r]*))(,|\r\n)/g)) {
@@ -72,11 +76,12 @@ function drawTable(csv, starts) {
   const heads = plan.type === "struct"
     ? rows.shift()
     : rows[0].map((_, i) => across === undefined ? "value" : starts[across] + i);
+  const shown = plan.type.endsWith("bytes") ? byteString : String;
   const table = make("table");
   const cell = (tag) => (text) => make(tag, { textContent: String(text).slice(0, 500) });
   table.insertRow().append(...[plan.axes[down]?.name ?? "", ...heads].map(cell("th")));
   rows.forEach((row, i) =>
-    table.insertRow().append(cell("th")(down === undefined ? "" : starts[down] + i), ...row.map(cell("td")))
+    table.insertRow().append(cell("th")(down === undefined ? "" : starts[down] + i), ...row.map(shown).map(cell("td")))
   );
   byId("picture").replaceChildren(table);
 }
