@@ -18,7 +18,9 @@ export function checkKey(key: string): void {
 
 /** Joins paths, of which any may be the root, `""`. */
 export function joinKey(...parts: readonly string[]): string {
-  return parts.filter((part) => part !== "").join("/");
+  let key = "";
+  for (const part of parts) key = key === "" || part === "" ? key + part : `${key}/${part}`;
+  return key;
 }
 
 /** A path as people write it (`"/a/b/"`) as a checked key, or `""` for the root. */

@@ -1,31 +1,62 @@
-interface Entry<V> {
+interface Entry {
+  /** The map that holds it. */
+  readonly home: Map<string, Entry>;
   readonly key: string;
-  readonly value: V;
+  readonly value: unknown;
   readonly bytes: number;
-  older: Entry<V> | undefined;
-  newer: Entry<V> | undefined;
+  older: Entry | undefined;
+  newer: Entry | undefined;
+}
+
+/** The order of use is a list, since moving a hot key to a Map's end gets slower as the Map grows. */
+class Order {
+  oldest: Entry | undefined;
+  #newest: Entry | undefined;
+  bytes = 0;
+
+  append(entry: Entry): void {
+    entry.older = this.#newest;
+    entry.newer = undefined;
+    if (this.#newest) this.#newest.newer = entry;
+    else this.oldest = entry;
+    this.#newest = entry;
+    this.bytes += entry.bytes;
+  }
+
+  unlink({ older, newer, bytes }: Entry): void {
+    if (older) older.newer = newer;
+    else this.oldest = newer;
+    if (newer) newer.older = older;
+    else this.#newest = older;
+    this.bytes -= bytes;
+  }
 }
 
 /** A map bounded in bytes, which drops the entries that were used longest ago. */
 export class Lru<V> {
-  // The order is a list, since moving a hot key to a Map's end gets slower as the Map grows.
-  readonly #entries = new Map<string, Entry<V>>();
-  #oldest: Entry<V> | undefined;
-  #newest: Entry<V> | undefined;
-  #bytes = 0;
+  readonly #entries = new Map<string, Entry>();
+  #order = new Order();
 
   constructor(readonly maxBytes: number) {}
 
+  /** What it holds, with all its siblings. */
   get bytes(): number {
-    return this.#bytes;
+    return this.#order.bytes;
+  }
+
+  /** A map with keys of its own within the same bound, which is quicker than a prefix on each key. */
+  sibling<W>(): Lru<W> {
+    const sibling = new Lru<W>(this.maxBytes);
+    sibling.#order = this.#order;
+    return sibling;
   }
 
   get(key: string): V | undefined {
     const entry = this.#entries.get(key);
     if (!entry) return undefined;
-    this.#unlink(entry);
-    this.#append(entry);
-    return entry.value;
+    this.#order.unlink(entry);
+    this.#order.append(entry);
+    return entry.value as V;
   }
 
   set(key: string, value: V, valueBytes: number): void {
@@ -33,33 +64,20 @@ export class Lru<V> {
     // The key and the bookkeeping count too, or empty values would have no bound.
     const bytes = valueBytes + 2 * key.length + 128;
     if (bytes > this.maxBytes) return;
-    const entry = { key, value, bytes, older: undefined, newer: undefined };
+    const order = this.#order;
+    const entry = { home: this.#entries, key, value, bytes, older: undefined, newer: undefined };
     this.#entries.set(key, entry);
-    this.#append(entry);
-    this.#bytes += bytes;
-    while (this.#oldest && this.#bytes > this.maxBytes) this.delete(this.#oldest.key);
+    order.append(entry);
+    while (order.oldest && order.bytes > this.maxBytes) this.#drop(order.oldest);
   }
 
   delete(key: string): void {
     const entry = this.#entries.get(key);
-    if (!entry) return;
-    this.#entries.delete(key);
-    this.#unlink(entry);
-    this.#bytes -= entry.bytes;
+    if (entry) this.#drop(entry);
   }
 
-  #append(entry: Entry<V>): void {
-    entry.older = this.#newest;
-    entry.newer = undefined;
-    if (this.#newest) this.#newest.newer = entry;
-    else this.#oldest = entry;
-    this.#newest = entry;
-  }
-
-  #unlink({ older, newer }: Entry<V>): void {
-    if (older) older.newer = newer;
-    else this.#oldest = newer;
-    if (newer) newer.older = older;
-    else this.#newest = older;
+  #drop(entry: Entry): void {
+    entry.home.delete(entry.key);
+    this.#order.unlink(entry);
   }
 }

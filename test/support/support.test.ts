@@ -27,3 +27,16 @@ test("forEachConcurrently keeps to its limit, and ends its tasks before it throw
   expect([running, most]).to.eql([0, 3]);
   expect(started).to.be.below(20);
 });
+
+test("sibling LRUs have keys of their own, and evict each other's oldest entries", () => {
+  const first = new Lru(2500);
+  const second = first.sibling();
+  first.set("a", 1, 1000);
+  second.set("a", 2, 1000);
+  expect([second.get("a"), first.get("a")]).to.eql([2, 1]);
+  first.set("b", 3, 1000);
+  expect([second.get("a"), first.get("a"), first.get("b")]).to.eql([undefined, 1, 3]);
+  first.delete("a");
+  first.delete("b");
+  expect(second.bytes).to.equal(0);
+});

@@ -1,5 +1,5 @@
 import { axesOf } from "../../format/codec_specs.ts";
-import { chunkIndexOf, chunkShapeAt, chunkStart } from "../../format/grid.ts";
+import { chunkIndexOf, chunkShapeAt, chunkStart, regularChunkShape } from "../../format/grid.ts";
 import type { ArrayMetadata, ChunkEdges, CodecSpec } from "../../format/metadata.ts";
 import { type AxisOrder, parseAxisOrder, permute } from "../axis_order.ts";
 import { configurationError } from "../codec_error.ts";
@@ -33,6 +33,8 @@ export class ShardLayout {
   readonly chunkShape: readonly number[];
   readonly #grid: readonly ChunkEdges[];
   readonly #outermost: ShardSettings;
+  /** The levels of every shard, where all have one shape. */
+  readonly #regularLevels?: readonly ShardLevel[];
   readonly #nested: readonly ShardLevel[];
   readonly #levelsByShape = new Map<string, readonly ShardLevel[]>();
 
@@ -52,16 +54,17 @@ export class ShardLayout {
     const lengths = grid.map((edges) =>
       typeof edges === "number" ? [edges] : edges.map(([n]) => n)
     );
-    this.#levelsOf(lengths.map((candidates, axis) => {
+    const levels = this.#levelsOf(lengths.map((candidates, axis) => {
       const edge = this.#outermost.chunkShape[axis];
       return candidates.find((n) => n % edge !== 0) ??
         candidates.reduce((a, b) => Math.max(a, b), edge);
     }));
+    if (regularChunkShape(grid)) this.#regularLevels = levels;
   }
 
   /** The levels of one shard, outermost first. */
   levels(shard: readonly number[]): readonly ShardLevel[] {
-    return this.#levelsOf(chunkShapeAt(this.#grid, shard));
+    return this.#regularLevels ?? this.#levelsOf(chunkShapeAt(this.#grid, shard));
   }
 
   /** Finds a chunk from its coordinates in the grid of innermost chunks. */

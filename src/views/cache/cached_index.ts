@@ -31,7 +31,8 @@ export function cachedIndex(
 ): MaybePromise<CachedIndex> {
   const { memory } = reading.visit.caches.tiers;
   const { key, name: versionName } = reading.version;
-  const name = `${versionName}${shard.offset}+${shard.length}`;
+  const isWhole = shard.length === reading.info.size;
+  const name = isWhole ? versionName : `${versionName}${shard.offset}+${shard.length}`;
   const known = memory.get<CachedIndex>("index", name);
   if (known?.signature === signature) return known;
   const { offset: within, length } = level.indexSpan(shard.length, key);

@@ -1,3 +1,4 @@
+import type { Lru } from "../../support/lru.ts";
 import type { Span } from "../../support/span.ts";
 import type { MemoryBudget } from "./memory_budget.ts";
 import type { Version } from "./version.ts";
@@ -12,7 +13,10 @@ interface Sized {
   readonly bytes: number;
 }
 
-let tiers = 0;
+interface Shelf {
+  readonly sheltered: Lru<unknown>;
+  readonly entries: Lru<Sized>;
+}
 
 /** `bytes` in a buffer of its own, so that keeping it keeps nothing larger alive. */
 export function detached(bytes: Uint8Array): Uint8Array {
@@ -21,46 +25,47 @@ export function detached(bytes: Uint8Array): Uint8Array {
 
 /** One source's entries in a memory budget that it may share with others. */
 export class MemoryTier {
-  readonly #budget: MemoryBudget;
-  readonly #id = `${tiers++}:`;
+  readonly #shelves: Record<Kind, Shelf>;
+  readonly #pieces: Lru<Uint8Array>;
 
-  constructor(budget: MemoryBudget) {
-    this.#budget = budget;
+  constructor({ sheltered, entries }: MemoryBudget) {
+    const shelf = (): Shelf => ({ sheltered: sheltered.sibling(), entries: entries.sibling() });
+    this.#shelves = { version: shelf(), index: shelf(), derived: shelf(), array: shelf() };
+    this.#pieces = entries.sibling();
   }
 
   get<T>(kind: Kind, name: string): T | undefined {
-    const { sheltered, entries } = this.#budget;
-    const key = this.#id + kind + name;
-    const latest = sheltered.get(key);
+    const { sheltered, entries } = this.#shelves[kind];
+    const latest = sheltered.get(name);
     if (latest) return latest as T;
-    const entry = entries.get(key) as Sized | undefined;
-    if (entry) sheltered.set(key, entry.value, entry.bytes);
+    const entry = entries.get(name);
+    if (entry) sheltered.set(name, entry.value, entry.bytes);
     return entry?.value as T | undefined;
   }
 
   set(kind: Kind, name: string, value: object, valueBytes: number): void {
-    const [key, bytes] = [this.#id + kind + name, valueBytes + OVERHEAD_BYTES];
-    this.#budget.sheltered.set(key, value, bytes);
-    this.#budget.entries.set(key, { value, bytes }, bytes);
+    const { sheltered, entries } = this.#shelves[kind];
+    const bytes = valueBytes + OVERHEAD_BYTES;
+    sheltered.set(name, value, bytes);
+    entries.set(name, { value, bytes }, bytes);
   }
 
   delete(kind: Kind, name: string): void {
-    this.#budget.sheltered.delete(this.#id + kind + name);
-    this.#budget.entries.delete(this.#id + kind + name);
+    this.#shelves[kind].sheltered.delete(name);
+    this.#shelves[kind].entries.delete(name);
   }
 
-  piece(version: Version, span: Span): Uint8Array | undefined {
-    return this.#budget.entries.get(this.#keyOf(version, span)) as Uint8Array | undefined;
+  piece(version: Version, { offset, length }: Span): Uint8Array | undefined {
+    return this.#pieces.get(pieceKey(version, offset, length));
   }
 
   keepPiece(version: Version, offset: number, bytes: Uint8Array): void {
-    const { entries } = this.#budget;
     const { length } = bytes;
-    if (length > entries.maxBytes) return;
-    entries.set(this.#keyOf(version, { offset, length }), detached(bytes), length + OVERHEAD_BYTES);
+    if (length > this.#pieces.maxBytes) return;
+    this.#pieces.set(pieceKey(version, offset, length), detached(bytes), length + OVERHEAD_BYTES);
   }
+}
 
-  #keyOf({ name }: Version, { offset, length }: Span): string {
-    return `${this.#id}piece${name}${offset}+${length}`;
-  }
+function pieceKey({ name }: Version, offset: number, length: number): string {
+  return `${name}${offset}+${length}`;
 }
