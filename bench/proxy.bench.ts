@@ -4,33 +4,42 @@ import { delay } from "../src/support/backoff.ts";
 import { forEachConcurrently } from "../src/support/for_each_concurrently.ts";
 import { serveOn } from "../test/harness/serve_on.ts";
 import { byCoordinate, compareThroughput } from "./serving/compare_throughput.ts";
-import { CHUNK_LENGTHS, MIB, writeArray } from "./serving/dataset.ts";
+import { CACHE_BYTES, CHUNK_LENGTHS, MIB, writeArray } from "./serving/dataset.ts";
 import { drain, RUNTIMES, startFolderServer, temporaryFolder } from "./serving/servers.ts";
 import { printTable } from "./support/table.ts";
 
-const CACHE_BYTES = 32 * MIB;
-
+/** A runtime grows by itself, so a leak of ours is growth beyond that of the bare handler. */
 async function memoryWhileTurningOver(): Promise<void> {
   const [length] = CHUNK_LENGTHS;
-  const [perTurn, shown] = [CACHE_BYTES / length, [0, 1, 2, 4, 6, 8, 10]];
+  const [perTurn, storedTurns, shown] = [CACHE_BYTES / length, 10, [0, 1, 5, 10, 20, 30]];
   await using folder = await temporaryFolder();
-  await writeArray(new FileStore(folder.path), "a", length, 10 * CACHE_BYTES / (8 * MIB));
+  await writeArray(new FileStore(folder.path), "a", length, storedTurns * CACHE_BYTES / (8 * MIB));
+  const contenders = { "zarr-edge": "/v3/cached", "bare, keeping 32 MiB": "/bare/keeping" };
   const rows: string[][] = [];
   for (const runtime of RUNTIMES) {
-    await using server = await startFolderServer(runtime, folder.path);
-    const resident = [await server.residentMib()];
-    for (let turn = 0; turn < 10; turn++) {
-      await forEachConcurrently(
-        Array(perTurn).keys(),
-        8,
-        (i) => drain(`${server.url}/v3/cached/a/c/${turn * perTurn + i}`, length),
+    for (const [name, prefix] of Object.entries(contenders)) {
+      await using server = await startFolderServer(runtime, folder.path);
+      const resident = [await server.residentMib()];
+      for (let turn = 0; turn < shown.at(-1)!; turn++) {
+        const first = turn % storedTurns * perTurn;
+        await forEachConcurrently(
+          Array(perTurn).keys(),
+          8,
+          (i) => drain(`${server.url}${prefix}/a/c/${first + i}`, length),
+        );
+        resident.push(await server.residentMib());
+      }
+      const peaks = shown.map((turn, i) =>
+        Math.max(...resident.slice((shown[i - 1] ?? -1) + 1, turn + 1))
       );
-      resident.push(await server.residentMib());
+      rows.push([runtime, name, ...peaks.map((mib) => mib.toFixed(0))]);
     }
-    rows.push([runtime, ...shown.map((turn) => resident[turn].toFixed(0))]);
   }
-  console.log("Resident MiB, by how many times the cache's 32 MiB have passed through.\n");
-  printTable(["runtime", ...shown.map((turn) => `${turn}x`)], rows);
+  console.log(
+    "Resident MiB, by how many times the cache's 32 MiB have passed through. Each figure",
+  );
+  console.log("is the highest since the one before.\n");
+  printTable(["runtime", "handler", ...shown.map((turn) => `${turn}x`)], rows);
 }
 
 async function callsOfARequest(): Promise<void> {

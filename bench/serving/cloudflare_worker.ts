@@ -9,7 +9,7 @@ let handler: Handler | undefined;
 export default {
   fetch(request: Request, environment: Environment, context: Parameters<Handler>[2]) {
     const { BUCKET, ORIGIN } = environment;
-    handler ??= contendersFor(ORIGIN ? new HttpStore(ORIGIN) : new R2Store(BUCKET));
+    handler ??= contendersFor(ORIGIN ? new HttpStore(ORIGIN) : new R2Store(BUCKET), ORIGIN);
     return handler(request, environment, context);
   },
 };

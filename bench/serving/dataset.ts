@@ -2,6 +2,8 @@ import type { Store } from "../../src/stores/store.ts";
 import { arrayDocument, shardVersion } from "../../test/views/cache/shards.ts";
 
 export const MIB = 2 ** 20;
+/** The size of the memory cache when none is configured. */
+export const CACHE_BYTES = 32 * MIB;
 export const CHUNKS_PER_SHARD = 64;
 
 /** Arrays of 8 MiB, by their chunks' length. 128 KiB is a compressed chunk of the workload. */
