@@ -5,11 +5,8 @@ import { TranslatingView } from "../views/translating_view.ts";
 import type { Target } from "./access/authorize.ts";
 import type { Exchange } from "./exchange.ts";
 import { absent } from "./http/problem.ts";
-import { htmlListing } from "./listing/html_listing.ts";
 import { isFolder } from "./listing/is_folder.ts";
-import { propfind } from "./listing/propfind.ts";
 import type { ViewTarget } from "./listing/read_folder.ts";
-import { s3Listing } from "./listing/s3_listing.ts";
 import { serveObject } from "./objects/serve_object.ts";
 
 export const VIEWS = ["raw", "v3", "v2"] as const;
@@ -17,6 +14,15 @@ type View = typeof VIEWS[number];
 
 function storeOf(view: View, source: Source): Store {
   return view === "raw" ? source : new TranslatingView(source, view === "v3" ? 3 : 2);
+}
+
+function objectsOf(view: View, source: Source): Store {
+  const store = storeOf(view, source);
+  return {
+    get: (key, options) =>
+      source.recall(`${view}/${key}`, options?.range, () => store.get(key, options)),
+    head: (key, options) => store.head(key, options),
+  };
 }
 
 function through(view: View, target: Target): ViewTarget {
@@ -36,7 +42,7 @@ function redirectToFolder(exchange: Exchange): Response {
 /** Answers GET or HEAD with an object or a listing. */
 export async function serveView(exchange: Exchange, target: Target, view: View): Promise<Response> {
   if (!target.isFolder) {
-    const response = await serveObject(exchange, storeOf(view, target.source), target.path);
+    const response = await serveObject(exchange, objectsOf(view, target.source), target.path);
     if (response) {
       target.mount.hasServed = true;
       return response;
@@ -44,10 +50,17 @@ export async function serveView(exchange: Exchange, target: Target, view: View):
     if (!await isFolder(exchange, through(view, target))) throw absent(target.path);
   }
   if (!exchange.path.endsWith("/")) return redirectToFolder(exchange);
-  const listing = exchange.query.has("list-type") ? s3Listing : htmlListing;
+  const listing = exchange.query.has("list-type")
+    ? (await import("./listing/s3_listing.ts")).s3Listing
+    : (await import("./listing/html_listing.ts")).htmlListing;
   return await listing(exchange, through(view, target));
 }
 
-export function servePropfind(exchange: Exchange, target: Target, view: View): Promise<Response> {
+export async function servePropfind(
+  exchange: Exchange,
+  target: Target,
+  view: View,
+): Promise<Response> {
+  const { propfind } = await import("./listing/propfind.ts");
   return propfind(exchange, through(view, target));
 }

@@ -1,5 +1,12 @@
 import type { ArrayMetadata, NodeMetadata } from "../format/metadata.ts";
-import type { AbortOptions, GetOptions, ObjectInfo, Store, StoredObject } from "../stores/store.ts";
+import type {
+  AbortOptions,
+  ByteRange,
+  GetOptions,
+  ObjectInfo,
+  Store,
+  StoredObject,
+} from "../stores/store.ts";
 
 /** What one request lends to a source, and what the source counts for it. */
 export interface RequestScope {
@@ -51,4 +58,13 @@ export interface Source extends Store {
    * `undefined` counts as absence, and so is kept only briefly.
    */
   remember<T>(name: string, compute: Compute<T>, options?: AbortOptions): Promise<T>;
+  /**
+   * What `read` gives, which reads `range` of an object through this source. A hit that is repeated
+   * skips `read`, so `key` must name the view as well as the object.
+   */
+  recall(
+    key: string,
+    range: ByteRange | undefined,
+    read: () => Promise<StoredObject | undefined>,
+  ): Promise<StoredObject | undefined>;
 }

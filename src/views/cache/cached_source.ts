@@ -4,6 +4,7 @@ import { chunkCount } from "../../format/grid.ts";
 import type { NodeMetadata } from "../../format/metadata.ts";
 import type {
   AbortOptions,
+  ByteRange,
   GetOptions,
   ObjectInfo,
   Store,
@@ -14,6 +15,7 @@ import type { Compute, LocatedArray, RequestScope, Source } from "../source.ts";
 import { derive } from "./derive.ts";
 import { describeChunk, type InnerChunk, innerChunkAt, readChunk } from "./read_chunk.ts";
 import { readObject } from "./read_object.ts";
+import { recall } from "./recall.ts";
 import { recogniseShard } from "./recognise_shard.ts";
 import { shardingOf } from "./sharding.ts";
 import { type Caches, Visit } from "./visit.ts";
@@ -83,6 +85,14 @@ export class CachedSource implements Source {
 
   remember<T>(name: string, compute: Compute<T>, options: AbortOptions = {}): Promise<T> {
     return this.#derive(`value:${name}`, options, compute);
+  }
+
+  recall(
+    key: string,
+    range: ByteRange | undefined,
+    read: () => Promise<StoredObject | undefined>,
+  ): Promise<StoredObject | undefined> {
+    return recall(this.#begin({}), key, range, read);
   }
 
   get list(): Store["list"] {

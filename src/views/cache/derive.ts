@@ -1,11 +1,15 @@
 import type { AbortOptions } from "../../stores/store.ts";
 import { Visit } from "./visit.ts";
 
-interface Derived<T> {
-  readonly value: T;
+/** When something was made from what the cache holds. */
+export interface Age {
   readonly startedAt: number;
   /** When the oldest thing that it was made from was checked. */
   readonly checkedAt: number;
+}
+
+interface Derived<T> extends Age {
+  readonly value: T;
 }
 
 type Make<T> = (visit: Visit, options: AbortOptions) => Promise<{ value: T; bytes: number }>;
@@ -18,8 +22,9 @@ export async function derive<T>(
   options: AbortOptions,
 ): Promise<T> {
   const { tiers: { memory }, flights, freshness } = visit.caches;
+  const isUsable = (made: Derived<T>): boolean => isFresh(visit, made, made.value !== undefined);
   let derived = memory.get<Derived<T>>("derived", name);
-  if (derived && isFresh(visit, derived)) visit.scope.cacheHits++;
+  if (derived && isUsable(derived)) visit.scope.cacheHits++;
   else {
     let isOwn = false;
     const work = async ({ signal }: AbortController): Promise<Derived<T>> => {
@@ -37,14 +42,18 @@ export async function derive<T>(
       return made;
     };
     do derived = await flights.run(`\0${name}`, work, options.signal, visit.scope); while (
-      !isOwn && !isFresh(visit, derived)
+      !isOwn && !isUsable(derived)
     );
   }
   visit.oldest = Math.min(visit.oldest, derived.checkedAt);
   return derived.value;
 }
 
-function isFresh({ caches: { freshness }, since }: Visit, derived: Derived<unknown>): boolean {
-  return derived.checkedAt > since || (derived.startedAt > freshness.lastWrite &&
-    freshness.isYoung(derived.checkedAt, since, derived.value !== undefined));
+export function isFresh(
+  { caches: { freshness }, since }: Visit,
+  age: Age,
+  present: boolean,
+): boolean {
+  return age.checkedAt > since ||
+    (age.startedAt > freshness.lastWrite && freshness.isYoung(age.checkedAt, since, present));
 }

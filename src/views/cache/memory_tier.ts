@@ -25,6 +25,8 @@ export function detached(bytes: Uint8Array): Uint8Array {
 
 /** One source's entries in a memory budget that it may share with others. */
 export class MemoryTier {
+  /** Not sheltered, since there may be one for each piece. */
+  readonly answers: Lru<unknown>;
   readonly #shelves: Record<Kind, Shelf>;
   readonly #pieces: Lru<Uint8Array>;
 
@@ -32,6 +34,7 @@ export class MemoryTier {
     const shelf = (): Shelf => ({ sheltered: sheltered.sibling(), entries: entries.sibling() });
     this.#shelves = { version: shelf(), index: shelf(), derived: shelf(), array: shelf() };
     this.#pieces = entries.sibling();
+    this.answers = entries.sibling();
   }
 
   get<T>(kind: Kind, name: string): T | undefined {

@@ -61,7 +61,9 @@ export class Reading {
     const bytes = memory.piece(this.version, piece) ??
       memory.piece(this.version, { offset: 0, length: this.info.size })
         ?.subarray(piece.offset, piece.offset + piece.length);
-    if (bytes) this.visit.scope.cacheHits++;
+    if (!bytes) return undefined;
+    this.visit.scope.cacheHits++;
+    this.visit.lastHit = { version: this.version, piece };
     return bytes;
   }
 

@@ -1,5 +1,6 @@
 import type { Store } from "../../stores/store.ts";
 import type { Flights } from "../../support/flights.ts";
+import type { Span } from "../../support/span.ts";
 import type { RequestScope } from "../source.ts";
 import type { Freshness } from "./freshness.ts";
 import type { Tiers } from "./tiers.ts";
@@ -13,10 +14,17 @@ export interface Caches {
   readonly freshness: Freshness;
 }
 
+/** A piece that was found in memory. */
+export interface Hit {
+  readonly version: Version;
+  readonly piece: Span;
+}
+
 /** One request's dealings with a source. */
 export class Visit {
   /** When the oldest thing that it has been given was checked. */
   oldest = Infinity;
+  lastHit: Hit | undefined;
 
   /** Ages are reckoned at `since`, so that a request checks each object once at most. */
   constructor(
