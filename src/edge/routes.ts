@@ -3,7 +3,6 @@ import { authorizeWrite } from "./access/authorize.ts";
 import type { Exchange } from "./exchange.ts";
 import { preflightHeaders } from "./http/cors.ts";
 import { HttpError } from "./http/problem.ts";
-import { writeObject } from "./objects/write_object.ts";
 import { reading } from "./reading.ts";
 import { servePropfind, serveView, VIEWS } from "./serve_view.ts";
 
@@ -23,6 +22,7 @@ export function createRouter(): (exchange: Exchange) => Response | Promise<Respo
     app.on("PROPFIND", `/${view}/*`, reading((exchange, at) => servePropfind(exchange, at, view)));
   }
   app.on(["PUT", "DELETE"], "/raw/*", async ({ env }) => {
+    const { writeObject } = await import("./objects/write_object.ts");
     return writeObject(env, await authorizeWrite(env));
   });
   app.get(

@@ -1,4 +1,3 @@
-import { sign, verify } from "hono/jwt";
 import * as v from "valibot";
 import { InvalidArgumentError } from "../../errors.ts";
 import { utf8 } from "../../support/bytes.ts";
@@ -80,11 +79,13 @@ export async function createToken(options: TokenOptions): Promise<string> {
         `received ${JSON.stringify({ mount, write, expires })}`,
     );
   }
+  const { sign } = await import("hono/jwt");
   return await sign(claims, await keyOf(checkSecret(secret, "make a token")), "HS256");
 }
 
 /** What a token of ours allows, expired or not, or `undefined` for any other text. */
 export async function readToken(token: string, secret: string): Promise<Grant | undefined> {
+  const { verify } = await import("hono/jwt");
   const key = await keyOf(secret);
   const claims = await verify(token, key, { alg: "HS256", exp: false, iat: false })
     .catch(() => undefined);
