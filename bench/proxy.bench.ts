@@ -5,13 +5,21 @@ import { forEachConcurrently } from "../src/support/for_each_concurrently.ts";
 import { serveOn } from "../test/harness/serve_on.ts";
 import { byCoordinate, compareThroughput } from "./serving/compare_throughput.ts";
 import { CACHE_BYTES, CHUNK_LENGTHS, MIB, writeArray } from "./serving/dataset.ts";
-import { drain, RUNTIMES, startFolderServer, temporaryFolder } from "./serving/servers.ts";
+import {
+  drain,
+  exposeCollector,
+  RUNTIMES,
+  startFolderServer,
+  temporaryFolder,
+} from "./serving/servers.ts";
 import { printTable } from "./support/table.ts";
 
-/** A runtime grows by itself, so a leak of ours is growth beyond that of the bare handler. */
+/** A runtime's resident memory grows by itself. A leak of ours would show in the live memory. */
 async function memoryWhileTurningOver(): Promise<void> {
   const [length] = CHUNK_LENGTHS;
-  const [perTurn, storedTurns, shown] = [CACHE_BYTES / length, 10, [0, 1, 5, 10, 20, 30]];
+  const [perTurn, storedTurns, shown] = [CACHE_BYTES / length, 10, [0, 2, 5, 10, 20]];
+  const collected = [2, 20];
+  exposeCollector();
   await using folder = await temporaryFolder();
   await writeArray(new FileStore(folder.path), "a", length, storedTurns * CACHE_BYTES / (8 * MIB));
   const contenders = { "zarr-edge": "/v3/cached", "bare, keeping 32 MiB": "/bare/keeping" };
@@ -20,6 +28,7 @@ async function memoryWhileTurningOver(): Promise<void> {
     for (const [name, prefix] of Object.entries(contenders)) {
       await using server = await startFolderServer(runtime, folder.path);
       const resident = [await server.residentMib()];
+      const live: number[] = [];
       for (let turn = 0; turn < shown.at(-1)!; turn++) {
         const first = turn % storedTurns * perTurn;
         await forEachConcurrently(
@@ -28,18 +37,29 @@ async function memoryWhileTurningOver(): Promise<void> {
           (i) => drain(`${server.url}${prefix}/a/c/${first + i}`, length),
         );
         resident.push(await server.residentMib());
+        if (collected.includes(turn + 1)) live.push(await server.liveMib());
       }
       const peaks = shown.map((turn, i) =>
         Math.max(...resident.slice((shown[i - 1] ?? -1) + 1, turn + 1))
       );
-      rows.push([runtime, name, ...peaks.map((mib) => mib.toFixed(0))]);
+      rows.push([
+        runtime,
+        name,
+        ...peaks.map((mib) => mib.toFixed(0)),
+        ...live.map((mib) => mib.toFixed(1)),
+      ]);
     }
   }
   console.log(
     "Resident MiB, by how many times the cache's 32 MiB have passed through. Each figure",
   );
-  console.log("is the highest since the one before.\n");
-  printTable(["runtime", "handler", ...shown.map((turn) => `${turn}x`)], rows);
+  console.log("is the highest since the one before. Live MiB is what a full collection leaves.\n");
+  printTable([
+    "runtime",
+    "handler",
+    ...shown.map((turn) => `${turn}x`),
+    ...collected.map((turn) => `live at ${turn}x`),
+  ], rows);
 }
 
 async function callsOfARequest(): Promise<void> {

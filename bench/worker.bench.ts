@@ -30,7 +30,7 @@ export default {
       compatibilityDate: "2026-12-01",
       compatibilityFlags: ["no_nodejs_compat", "no_nodejs_compat_v2"],
       mainModule: "${MAIN}",
-      modules: { ...Object.fromEntries(scripts), ...name === "shipped" && wasm },
+      modules: { ...Object.fromEntries(scripts), ...name !== "bare" && wasm },
       env: { ZARR_EDGE: { mounts: { data: { source: env.SOURCE } }, cache: { shared: false } } },
     })).getEntrypoint().fetch("http://127.0.0.1" + path);
   },
@@ -55,6 +55,7 @@ printTable(
 await using folder = await temporaryFolder();
 await writeArray(new FileStore(folder.path), "a", 4096, 1);
 await using origin = await startServer("deno", folder.path);
+const shipped = Object.fromEntries(scripts.map(({ path, contents }) => [path.slice(1), contents]));
 const server = await bootWorkerd({
   modules: [{ type: "ESModule", path: "/loader.js", contents: LOADER }],
   modulesRoot: "/",
@@ -62,7 +63,8 @@ const server = await bootWorkerd({
   bindings: {
     SCRIPTS: {
       bare: { [MAIN]: BARE },
-      shipped: Object.fromEntries(scripts.map(({ path, contents }) => [path.slice(1), contents])),
+      laden: { ...shipped, [MAIN]: BARE },
+      shipped,
     },
     WASM: wasm.contents.toString("base64"),
     WASM_NAME: wasm.path.slice(1),
@@ -81,17 +83,18 @@ async function startAndAsk(name: string, path: string): Promise<number> {
 const rows = [];
 try {
   for (const path of ["/healthz", "/v3/data/c/0"]) {
-    const times = { bare: [] as number[], shipped: [] as number[] };
+    const times = { bare: [] as number[], laden: [] as number[], shipped: [] as number[] };
     for (let round = 0; round < ROUNDS; round++) {
       for (const [name, list] of Object.entries(times)) list.push(await startAndAsk(name, path));
     }
-    const [bare, shipped] = [median(times.bare), median(times.shipped)];
-    rows.push([path, ...[bare, shipped, shipped - bare].map((ms) => ms.toFixed(1))]);
+    const [bare, laden, ours] = Object.values(times).map(median);
+    rows.push([path, ...[bare, ours, ours - bare, laden - bare].map((ms) => ms.toFixed(1))]);
   }
 } finally {
   await server.close();
 }
 console.log("Median milliseconds to start an isolate and answer its first request. For a chunk,");
 console.log("the bare worker fetches one known range from loopback, and zarr-edge looks at the");
-console.log("source and reads the metadata and the shard's index first.\n");
-printTable(["first request", "bare worker", "zarr-edge", "added"], rows);
+console.log("source and reads the metadata and the shard's index first. Copying is what the bare");
+console.log("worker gains when it is handed our modules and imports none.\n");
+printTable(["first request", "bare worker", "zarr-edge", "added", "of which copying"], rows);

@@ -63,7 +63,10 @@ export async function compete(
   if (new Set(entrants.map(({ fingerprint }) => fingerprint)).size !== 1) {
     throw new Error(`The results differ on ${arena.runtime}: ${JSON.stringify(entrants)}`);
   }
+  const started = performance.now();
   for (let round = 0; round <= rounds; round++) {
+    // Three timed rounds do for a contest in which each takes seconds.
+    if (round > 3 && performance.now() - started > 6000) break;
     for (const { name, times } of entrants) {
       const { answer, elapsed } = await ask(arena, { run: name });
       // The clock of a deployed worker only advances on I/O, so it is not relied on.

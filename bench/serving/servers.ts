@@ -7,6 +7,28 @@ export const RUNTIMES = Deno.env.get("BENCH_RUNTIMES")?.split(",") ?? ["deno", "
 export interface Server extends AsyncDisposable {
   readonly url: string;
   residentMib(): Promise<number>;
+  /** The objects and buffers that a full collection leaves. For a folder server, after `exposeCollector`. */
+  liveMib(): Promise<number>;
+}
+
+/** Gives `gc()` to the servers that start from now on. A flag slows V8's start, so it is not the rule. */
+export function exposeCollector(): void {
+  for (const name of ["DENO_V8_FLAGS", "MINIFLARE_WORKERD_V8_FLAGS"]) {
+    Deno.env.set(name, "--expose-gc");
+  }
+}
+
+/** A worker cannot see its own heap, so this asks its inspector. */
+async function heapOfWorker(inspector: URL): Promise<number> {
+  const socket = new WebSocket(new URL("/core:user:", inspector));
+  socket.onopen = () => socket.send(JSON.stringify({ id: 1, method: "Runtime.getHeapUsage" }));
+  return await new Promise<number>((resolve, reject) => {
+    socket.onerror = reject;
+    socket.onmessage = ({ data }) => {
+      const { id, result } = JSON.parse(data);
+      if (id === 1) resolve(result.usedSize + result.backingStorageSize);
+    };
+  }).finally(() => socket.close());
 }
 
 export async function temporaryFolder(): Promise<AsyncDisposable & { path: string }> {
@@ -23,12 +45,17 @@ export async function startServer(
   const server = runtime === "workerd"
     ? await serveOn(runtime, "bench/serving/cloudflare_worker.ts", origin && { ORIGIN: origin }, {
       r2Buckets: ["BUCKET"],
+      ...origin && { inspectorPort: 0 },
     })
     : await serveOn(runtime, "bench/serving/host_worker.ts", { FOLDER: folder });
   const pid = server.pid ?? (await run("pgrep", ["-n", "-P", `${Deno.pid}`, "workerd"])).trim();
   return {
     url: server.url,
     residentMib: async () => Number(await run("ps", ["-o", "rss=", "-p", `${pid}`])) * 1024 / MIB,
+    async liveMib() {
+      const told = await (await fetch(`${server.url}/-/collect`)).json() as number | null;
+      return (told ?? await heapOfWorker(await server.miniflare!.getInspectorURL())) / MIB;
+    },
     [Symbol.asyncDispose]: async () => void await server.close(),
   };
 }
