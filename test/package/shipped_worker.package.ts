@@ -57,7 +57,8 @@ test("each module that the worker loads on demand can be loaded in a request", a
   const worker = await bootWorkerd({
     modules: [{ type: "ESModule", path: "/importer.js", contents }, ...modules],
     modulesRoot: "/",
-    bindings: { ZARR_EDGE: { mounts: { data: { source: "http://127.0.0.1:1/" } } } },
+    r2Buckets: ["DATA"],
+    bindings: { ZARR_EDGE: { mounts: { data: { source: "r2://DATA" } } } },
   });
   try {
     for (const body of paths) {
