@@ -24,6 +24,7 @@ export class ExtentDirectory {
   readonly #api: CacheApi;
   /** Keeps the requests of this isolate from overwriting each other's additions. */
   readonly #local = new Lru<readonly Span[]>(LOCAL_BYTES);
+  readonly #latestSave = this.#local.sibling<{ hasArrived: boolean }>();
 
   constructor(api: CacheApi) {
     this.#api = api;
@@ -44,7 +45,13 @@ export class ExtentDirectory {
   }
 
   async save(scope: RequestScope, version: Version): Promise<void> {
+    const save = { hasArrived: false };
+    this.#latestSave.set(version.name, save, 0);
     await this.#api.put(scope, `list${version.name}`, encodeSpans(this.add(version, [])));
+    // Puts arrive in any order, so this one may have replaced a longer list.
+    const isLate = this.#latestSave.get(version.name)?.hasArrived;
+    save.hasArrived = true;
+    if (isLate) await this.save(scope, version);
   }
 
   /** Takes out an extent that turned out to be gone, so that it hides no smaller one. */

@@ -55,6 +55,24 @@ test("64 chunks read singly serve one merged range, within 50 subrequests", asyn
   expect(calls).to.be.below(45);
 });
 
+test("a list of extents that arrives late hides none that were added since", async () => {
+  const { store, shard, isolate, watch } = await sharing();
+  const [first, second] = [await isolate(), await isolate()];
+  await first.chunk(0);
+  const slow = Promise.withResolvers();
+  let puts = 0;
+  // The first put is the chunk's, and the second the list's.
+  watch.call = (run, method) => method === "put" && ++puts === 2 ? slow.promise.then(run) : run();
+  const early = first.chunk(1);
+  await until(() => puts === 2);
+  for (let i = 2; i < 7; i++) await first.chunk(i);
+  slow.resolve();
+  await early;
+  store.take();
+  expectBytes(await second.range({ offset: 0, length: 700 }), shard.bytes.subarray(0, 700));
+  expect(store.take()).to.eql([]);
+});
+
 test("chunks too scattered to look up come in one read, within 50 subrequests", async () => {
   const { store, shard, isolate, watch } = await sharing({ count: 100 });
   const [first, second] = [await isolate(), await isolate()];
