@@ -26,7 +26,9 @@ test(
           source,
           "--record",
         ];
-        expect(await run(deno, [...flags, ...command])).to.include(`  file://${folder}/\n`);
+        expect(await run(deno, [...flags, ...command])).to.include(
+          `  zarr-edge serve data=${source} --allow file://${folder}/\n`,
+        );
         mounts[`imported-${set}`] = { source, allow: [folder] };
         mounts[`mounted-${set}`] = { source: `${folder}/${set}` };
       }
