@@ -27,30 +27,42 @@ export class TranslatingView implements Store {
     this.#context = { source, format, codecs: options?.codecs };
   }
 
-  async get(key: string, options: GetOptions = {}): Promise<StoredObject | undefined> {
-    const found = await this.#find(key, options);
-    if (found && "plan" in found) {
-      const stored = await this.#context.source.getChunk(found.array, found.coordinates, options);
-      if (stored) return stored;
-    }
-    const content = found && "plan" in found ? await found.plan.filler?.filled(key) : found;
-    return content && objectFromBytes(key, content.bytes, content, options);
+  get(key: string, options: GetOptions = {}): Promise<StoredObject | undefined> {
+    return this.#answer(
+      key,
+      options,
+      ({ array, coordinates }) => this.#context.source.getChunk(array, coordinates, options),
+      (content) => objectFromBytes(key, content.bytes, content, options),
+    );
   }
 
-  async head(key: string, options: AbortOptions = {}): Promise<ObjectInfo | undefined> {
-    const found = await this.#find(key, options);
-    if (found && "plan" in found) {
-      const stored = await this.#context.source.headChunk(found.array, found.coordinates, options);
-      if (stored) return stored;
-    }
-    const content = found && "plan" in found ? await found.plan.filler?.filled(key) : found;
-    return content &&
-      { size: content.bytes.length, etag: content.etag, lastModified: content.lastModified };
+  head(key: string, options: AbortOptions = {}): Promise<ObjectInfo | undefined> {
+    return this.#answer(
+      key,
+      options,
+      ({ array, coordinates }) => this.#context.source.headChunk(array, coordinates, options),
+      ({ bytes, etag, lastModified }) => ({ size: bytes.length, etag, lastModified }),
+    );
   }
 
   async *list(prefix: string, options: AbortOptions = {}): AsyncIterable<ListEntry> {
     options.signal?.throwIfAborted();
     yield* listView(this.#context, normalizePath(prefix), options);
+  }
+
+  /** Answers with the source's chunk where one passes through, or else with what the view makes. */
+  async #answer<T>(
+    key: string,
+    options: AbortOptions,
+    fromSource: (chunk: ViewChunk) => Promise<T | undefined>,
+    fromContent: (content: Content) => T,
+  ): Promise<T | undefined> {
+    const found = await this.#find(key, options);
+    if (!found || !("plan" in found)) return found && fromContent(found);
+    const stored = await fromSource(found);
+    if (stored) return stored;
+    const filled = await found.plan.filler?.filled(key);
+    return filled && fromContent(filled);
   }
 
   /** The object that the view makes for `key`, or the place of a chunk that passes through. */
