@@ -3,6 +3,7 @@
 import { rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { FOR_WORKERD } from "./bundle_options.js";
 
 const ENTRY = "./cloudflare.ts";
 const outdir = fileURLToPath(new URL(".wrangler/build", import.meta.url));
@@ -20,18 +21,13 @@ const withoutFallbackKernels = {
 
 rmSync(outdir, { recursive: true, force: true });
 await build({
+  ...FOR_WORKERD,
   absWorkingDir: fileURLToPath(new URL(".", import.meta.url)),
   entryPoints: [ENTRY],
   // As every module then reaches the entry, all that a start needs is one chunk, in import order.
   inject: [ENTRY],
   outdir,
-  bundle: true,
   splitting: true,
   minify: true,
-  format: "esm",
-  target: "es2024",
-  conditions: ["workerd", "worker", "browser"],
-  loader: { ".wasm": "copy" },
-  external: ["cloudflare:*"],
   plugins: [withoutFallbackKernels],
 });

@@ -1,21 +1,17 @@
 // Bundles a worker as wrangler does, and boots it in workerd with Node compatibility off.
 import { build } from "esbuild";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { FOR_WORKERD } from "../../workers/bundle_options.js";
 import { root } from "./project.ts";
 
 /** `entry` is a path from the project's root. A `.wasm` import becomes a precompiled module. */
 async function bundle(entry, plugins) {
   const { outputFiles } = await build({
+    ...FOR_WORKERD,
     absWorkingDir: root,
     entryPoints: { worker: entry },
     outdir: `${root}.cache/worker`,
     write: false,
-    bundle: true,
-    format: "esm",
-    target: "es2024",
-    conditions: ["workerd", "worker", "browser"],
-    loader: { ".wasm": "copy" },
-    external: ["cloudflare:*"],
     logLevel: "silent",
     plugins,
   });
